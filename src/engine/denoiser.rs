@@ -1,0 +1,46 @@
+//! The streaming interface.
+
+use super::{Error, Settings};
+
+/// A streaming denoiser for a fixed sample rate and number of channels.
+///
+/// Every method but [`process_clip`](Self::process_clip) is safe for an audio thread: none
+/// allocates, frees, locks or panics.
+pub trait Denoiser: Send {
+    /// How many samples late the output is. No setting changes it.
+    fn latency_samples(&self) -> usize;
+
+    /// Moves to new settings without a click. Before the first sample they apply at once.
+    fn set_settings(&mut self, settings: &Settings);
+
+    /// Cleans a block in place, given as one slice per channel.
+    ///
+    /// Blocks may have any length from 0 up, and the output does not depend on how the stream is
+    /// cut. NaN, infinity and samples more than 200 dB over full scale count as silence.
+    ///
+    /// # Errors
+    /// If the block has the wrong number of channels or their lengths differ. It is left as it was.
+    fn process(&mut self, block: &mut [&mut [f32]]) -> Result<(), Error>;
+
+    /// Forgets the audio heard so far. Settings and a noise profile stay.
+    fn reset(&mut self);
+
+    /// Resets, then cleans a whole clip in place with the latency removed. This allocates.
+    ///
+    /// # Errors
+    /// As for [`process`](Self::process).
+    fn process_clip(&mut self, clip: &mut [&mut [f32]]) -> Result<(), Error> {
+        self.reset();
+        self.process(clip)?;
+        let latency = self.latency_samples();
+        let mut tails = vec![vec![0.0; latency]; clip.len()];
+        self.process(&mut tails.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>())?;
+        for (channel, tail) in clip.iter_mut().zip(&tails) {
+            let from_tail = latency.min(channel.len());
+            let from_clip = channel.len() - from_tail;
+            channel.copy_within(from_tail.., 0);
+            channel[from_clip..].copy_from_slice(&tail[latency - from_tail..]);
+        }
+        Ok(())
+    }
+}

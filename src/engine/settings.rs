@@ -1,0 +1,96 @@
+//! The controls, shared by the library, the plugin and the command line.
+
+use std::ops::RangeInclusive;
+
+/// Where the noise estimate comes from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NoiseSource {
+    /// Follow the noise while the voice plays.
+    #[default]
+    Adaptive,
+    /// Use the learned noise profile, or act as `Adaptive` while there is none.
+    Profile,
+}
+
+/// Every control. Start from [`Settings::default`] and change fields.
+///
+/// A denoiser moves a value that is out of range to the nearest end, and takes the default for NaN.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How far the noise falls. At 0 the output is the input.
+    pub reduction_db: f32,
+    /// How much counts as noise: the noise estimate is raised by this much.
+    pub sensitivity_db: f32,
+    /// How sharply each band follows the voice's harmonics.
+    pub lpc_order: usize,
+    /// Passes above the CMSE split. Each refits the model to the cleaned voice and digs deeper.
+    pub iterations: usize,
+    /// Moves the split. Below it the voice gets one gentle pass; a larger value lowers it.
+    pub cmse_threshold_db: f32,
+    /// Quieter pauses above the split, for slightly softer consonants.
+    pub robust_gain: bool,
+    /// Where the noise estimate comes from.
+    pub noise: NoiseSource,
+    /// Whether all channels get the same filter, which keeps a stereo image.
+    pub link: bool,
+    /// Whether to output only what is taken out.
+    pub removed: bool,
+    /// Whether to output the input, delayed by the latency. The noise is still followed.
+    pub bypass: bool,
+}
+
+impl Settings {
+    /// The range of [`reduction_db`](Self::reduction_db).
+    pub const REDUCTION_DB: RangeInclusive<f32> = 0.0..=40.0;
+    /// The range of [`sensitivity_db`](Self::sensitivity_db).
+    pub const SENSITIVITY_DB: RangeInclusive<f32> = -6.0..=6.0;
+    /// The range of [`lpc_order`](Self::lpc_order) in the default engine.
+    pub const LPC_ORDER: RangeInclusive<usize> = 1..=8;
+    /// The range of [`iterations`](Self::iterations).
+    pub const ITERATIONS: RangeInclusive<usize> = 1..=4;
+    /// The range of [`cmse_threshold_db`](Self::cmse_threshold_db).
+    pub const CMSE_THRESHOLD_DB: RangeInclusive<f32> = 0.5..=12.0;
+
+    /// These settings with every value in range, for a denoiser that goes up to `max_lpc_order`.
+    pub(crate) fn clamped(&self, max_lpc_order: usize) -> Self {
+        let default = Self::default();
+        let clamp = |value: f32, range: RangeInclusive<f32>, default: f32| {
+            if value.is_nan() { default } else { value.clamp(*range.start(), *range.end()) }
+        };
+        Self {
+            reduction_db: clamp(self.reduction_db, Self::REDUCTION_DB, default.reduction_db),
+            sensitivity_db: clamp(
+                self.sensitivity_db,
+                Self::SENSITIVITY_DB,
+                default.sensitivity_db,
+            ),
+            lpc_order: self.lpc_order.clamp(*Self::LPC_ORDER.start(), max_lpc_order),
+            iterations: self.iterations.clamp(*Self::ITERATIONS.start(), *Self::ITERATIONS.end()),
+            cmse_threshold_db: clamp(
+                self.cmse_threshold_db,
+                Self::CMSE_THRESHOLD_DB,
+                default.cmse_threshold_db,
+            ),
+            ..*self
+        }
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            reduction_db: 18.0,
+            sensitivity_db: 0.0,
+            lpc_order: 2,
+            iterations: 2,
+            cmse_threshold_db: 2.0,
+            robust_gain: true,
+            noise: NoiseSource::Adaptive,
+            link: true,
+            removed: false,
+            bypass: false,
+        }
+    }
+}
