@@ -1,8 +1,32 @@
 //! A real-time voice denoiser built on a subband Kalman filter.
+//!
+//! With `default-features = false` this is the engine alone, with no plugin, window or file code.
+//! Make an [`Enhancer`], and use it through the [`Denoiser`] trait:
+//!
+//! ```
+//! use kalmer::{Denoiser, Enhancer, Settings};
+//!
+//! let mut settings = Settings::default();
+//! settings.reduction_db = 12.0;
+//! let mut enhancer = Enhancer::new(48_000, 2, &settings)?;
+//!
+//! // Live: blocks of any size, cleaned in place and 20 ms late. This never allocates.
+//! let (mut left, mut right) = ([0.0; 64], [0.0; 64]);
+//! enhancer.process(&mut [&mut left, &mut right])?;
+//! assert_eq!(enhancer.latency_samples(), 960);
+//!
+//! // A whole recording, with the latency removed.
+//! let (mut left, mut right) = (vec![0.0; 96_000], vec![0.0; 96_000]);
+//! enhancer.process_clip(&mut [&mut left, &mut right])?;
+//! # Ok::<(), kalmer::Error>(())
+//! ```
 
+#![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
 mod dsp;
 mod engine;
 
-pub use engine::{Denoiser, Error, NoiseSource, Settings};
+pub use engine::{
+    Denoiser, Enhancer, Error, NoiseProfile, NoiseSource, ProfileError, ProfileLearner, Settings,
+};

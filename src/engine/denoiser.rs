@@ -1,6 +1,6 @@
 //! The streaming interface.
 
-use super::{Error, Settings};
+use super::{Error, NoiseProfile, Settings};
 
 /// A streaming denoiser for a fixed sample rate and number of channels.
 ///
@@ -13,6 +13,10 @@ pub trait Denoiser: Send {
     /// Moves to new settings without a click. Before the first sample they apply at once.
     fn set_settings(&mut self, settings: &Settings);
 
+    /// Takes a copy of the profile that [`NoiseSource::Profile`](crate::NoiseSource) uses, or
+    /// forgets it.
+    fn set_profile(&mut self, profile: Option<&NoiseProfile>);
+
     /// Cleans a block in place, given as one slice per channel.
     ///
     /// Blocks may have any length from 0 up, and the output does not depend on how the stream is
@@ -24,6 +28,13 @@ pub trait Denoiser: Send {
 
     /// Forgets the audio heard so far. Settings and a noise profile stay.
     fn reset(&mut self);
+
+    /// For displays: the present noise estimate at a frequency, in dB of full-scale power per
+    /// hertz, if there is one.
+    fn noise_density_db(&self, hz: f32) -> Option<f32>;
+
+    /// For displays: where the CMSE split lies in the first channel, if there is one.
+    fn split_hz(&self) -> Option<f32>;
 
     /// Resets, then cleans a whole clip in place with the latency removed. This allocates.
     ///

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 const SAMPLE_RATES_HZ: RangeInclusive<u32> = 8_000..=192_000;
-const CHANNEL_COUNTS: RangeInclusive<usize> = 1..=64;
+pub const CHANNEL_COUNTS: RangeInclusive<usize> = 1..=64;
 
 /// A format or a block that a denoiser cannot take. Making one never allocates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -1,0 +1,304 @@
+//! An iterated Kalman smoother with a lag of one sample, run on many complex bands at once.
+//!
+//! Each band is an autoregressive process in white noise. Models and covariances are in units of
+//! the noise, so the measurement variance is 1, while states are in units of the signal. Channels
+//! that are stepped together share a model and a covariance, and so get the same filter.
+
+#[cfg(test)]
+mod reference;
+#[cfg(test)]
+mod tests;
+
+use super::complex::{ComplexLanes, ComplexRow};
+use super::lanes::{Lanes, Simd, vectors};
+use super::levinson::levinson;
+use super::row::Row;
+
+pub const MAX_ORDER: usize = 8;
+/// How far each further pass moves the model towards the last pass's estimate.
+const REFIT_RATE: f32 = 0.4;
+/// An estimate counts for no more than this over the noise, which keeps the refit within `f32`.
+const MAX_REFIT_SNR: f32 = 1e4;
+/// Lifts the model's spectrum a little, so that rounding cannot make it singular.
+const WHITE_SHARE: f32 = 1e-4;
+const LEAST_SNR: f32 = 1e-9;
+const LEAST_STATE: f32 = 1e-17;
+const LEAST_CORRELATION: f32 = 1e-15;
+
+/// What is believed of each band before its next sample is seen.
+#[derive(Clone)]
+pub struct BandModel {
+    /// The signal's autocorrelation over the noise power, by lag.
+    pub acf: [ComplexRow; MAX_ORDER + 1],
+    /// The noise power. It must be positive.
+    pub noise: Row,
+    /// From 0 for one plain pass, to 1 for all iterations and the robust gain.
+    pub depth: Row,
+}
+
+impl BandModel {
+    pub fn new(bands: usize) -> Self {
+        Self {
+            acf: std::array::from_fn(|_| ComplexRow::zeros(bands)),
+            noise: Row::filled(bands, 1.0),
+            depth: Row::zeros(bands),
+        }
+    }
+}
+
+/// One channel's input and estimates.
+#[derive(Clone)]
+pub struct BandState {
+    /// The newest noisy sample of each band.
+    pub observed: ComplexRow,
+    /// The estimates of the newest sample and those before it.
+    estimates: [ComplexRow; MAX_ORDER + 1],
+}
+
+impl BandState {
+    pub fn new(bands: usize) -> Self {
+        Self {
+            observed: ComplexRow::zeros(bands),
+            estimates: std::array::from_fn(|_| ComplexRow::zeros(bands)),
+        }
+    }
+
+    /// The estimate of the sample before the newest.
+    pub fn smoothed(&self) -> &ComplexRow {
+        &self.estimates[1]
+    }
+
+    pub fn reset(&mut self) {
+        self.estimates.iter_mut().for_each(ComplexRow::clear);
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Passes {
+    /// From 1 to [`MAX_ORDER`].
+    pub order: usize,
+    pub iterations: usize,
+    pub robust: bool,
+}
+
+/// The filter that a group of channels shares.
+#[derive(Clone)]
+pub struct BandKalman {
+    /// The lower triangle of the error covariance, row after row.
+    covariance: Vec<ComplexRow>,
+    order: usize,
+}
+
+const fn triangle(row: usize, column: usize) -> usize {
+    row * (row + 1) / 2 + column
+}
+
+/// One pass's model and gain. Arrays have `SIZE = order + 1` entries.
+struct Pass<S: Simd, const SIZE: usize> {
+    lpc: [ComplexLanes<S>; SIZE],
+    /// The first column of the predicted covariance.
+    column: [ComplexLanes<S>; SIZE],
+    /// The gain is `column` times this.
+    gain_scale: Lanes<S>,
+    /// The covariance falls by `column * conj(column)` times this.
+    shrink: Lanes<S>,
+}
+
+impl BandKalman {
+    pub fn new(bands: usize) -> Self {
+        Self {
+            covariance: vec![ComplexRow::zeros(bands); triangle(MAX_ORDER, 0)],
+            order: MAX_ORDER,
+        }
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.covariance.iter_mut().zip(&other.covariance).for_each(|(to, from)| to.copy_from(from));
+        self.order = other.order;
+    }
+
+    /// Takes in every channel's `observed` sample.
+    #[inline(always)]
+    pub fn step<S: Simd>(
+        &mut self,
+        simd: S,
+        model: &BandModel,
+        passes: Passes,
+        channels: &mut [BandState],
+    ) {
+        self.set_order(passes.order, channels);
+        match self.order {
+            1 => self.step_sized::<S, 2>(simd, model, passes, channels),
+            2 => self.step_sized::<S, 3>(simd, model, passes, channels),
+            3 => self.step_sized::<S, 4>(simd, model, passes, channels),
+            4 => self.step_sized::<S, 5>(simd, model, passes, channels),
+            5 => self.step_sized::<S, 6>(simd, model, passes, channels),
+            6 => self.step_sized::<S, 7>(simd, model, passes, channels),
+            7 => self.step_sized::<S, 8>(simd, model, passes, channels),
+            _ => self.step_sized::<S, 9>(simd, model, passes, channels),
+        }
+    }
+
+    /// Clears what a lower order stops updating, so that a higher one finds nothing stale.
+    fn set_order(&mut self, order: usize, channels: &mut [BandState]) {
+        if order < self.order {
+            self.covariance[triangle(order, 0)..].iter_mut().for_each(ComplexRow::clear);
+            for channel in channels {
+                channel.estimates[order + 1..].iter_mut().for_each(ComplexRow::clear);
+            }
+        }
+        self.order = order;
+    }
+
+    /// With the size known at compile time, the loops over it unroll into straight vector code.
+    #[inline(always)]
+    fn step_sized<S: Simd, const SIZE: usize>(
+        &mut self,
+        simd: S,
+        model: &BandModel,
+        passes: Passes,
+        channels: &mut [BandState],
+    ) {
+        for at in vectors::<S>(model.noise.len()) {
+            let covariance = self.load_covariance::<S, SIZE>(simd, at);
+            let mut acf = [ComplexLanes::zero(simd); SIZE];
+            for (lag, value) in acf.iter_mut().enumerate() {
+                *value = model.acf[lag].load(simd, at);
+            }
+            let depth = model.depth.load(simd, at);
+            let robustness = depth * f32::from(passes.robust);
+            let mut refits = if depth.largest() > 0.0 { passes.iterations - 1 } else { 0 };
+            let pass = loop {
+                let pass = Pass::new(simd, acf, &covariance, robustness);
+                if refits == 0 {
+                    break pass;
+                }
+                refits -= 1;
+                let seen = pass.estimate_acf(simd, at, channels, model.noise.load(simd, at));
+                for (value, seen) in acf.iter_mut().zip(seen) {
+                    *value = *value + (seen - *value).scaled(depth * REFIT_RATE);
+                }
+            };
+            for channel in &mut *channels {
+                for (lag, estimate) in pass.estimate(simd, at, channel).into_iter().enumerate() {
+                    channel.estimates[lag].store(at, estimate.flushed(LEAST_STATE));
+                }
+            }
+            self.store_covariance(at, &pass, &covariance);
+        }
+    }
+
+    #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "both triangles are filled by index")]
+    fn load_covariance<S: Simd, const SIZE: usize>(
+        &self,
+        simd: S,
+        at: usize,
+    ) -> [[ComplexLanes<S>; SIZE]; SIZE] {
+        let mut covariance = [[ComplexLanes::zero(simd); SIZE]; SIZE];
+        for row in 0..SIZE - 1 {
+            for column in 0..row {
+                covariance[row][column] = self.covariance[triangle(row, column)].load(simd, at);
+                covariance[column][row] = covariance[row][column].conj();
+            }
+            covariance[row][row].re = self.covariance[triangle(row, row)].re.load(simd, at);
+        }
+        covariance
+    }
+
+    /// The companion form shifts the old covariance down the diagonal, behind a new first column.
+    #[inline(always)]
+    fn store_covariance<S: Simd, const SIZE: usize>(
+        &mut self,
+        at: usize,
+        pass: &Pass<S, SIZE>,
+        old: &[[ComplexLanes<S>; SIZE]; SIZE],
+    ) {
+        for row in 0..SIZE - 1 {
+            let fall = pass.column[row].scaled(0.0 - pass.shrink);
+            for column in 0..=row {
+                let predicted =
+                    if column == 0 { pass.column[row] } else { old[row - 1][column - 1] };
+                let updated = predicted.plus_conj_product(fall, pass.column[column]);
+                self.covariance[triangle(row, column)]
+                    .store(at, updated.flushed(LEAST_CORRELATION));
+            }
+        }
+    }
+}
+
+impl<S: Simd, const SIZE: usize> Pass<S, SIZE> {
+    #[inline(always)]
+    fn new(
+        simd: S,
+        mut acf: [ComplexLanes<S>; SIZE],
+        covariance: &[[ComplexLanes<S>; SIZE]; SIZE],
+        robustness: Lanes<S>,
+    ) -> Self {
+        let zero = ComplexLanes::zero(simd);
+        acf[0].re = acf[0].re.mul_add(1.0 + WHITE_SHARE, LEAST_SNR);
+        let mut lpc = [zero; SIZE];
+        let drive = levinson(&acf, &mut lpc[..SIZE - 1]);
+
+        let (mut column, mut carried) = ([zero; SIZE], zero);
+        for row in 0..SIZE - 1 {
+            for (error, coefficient) in covariance[row].iter().zip(&lpc[..SIZE - 1]) {
+                column[row + 1] = column[row + 1].plus_conj_product(*error, *coefficient);
+            }
+            carried = carried.plus_product(lpc[row], column[row + 1]);
+        }
+        let predicted = carried.re.max(0.0) + drive;
+        column[0] = ComplexLanes::from_real(predicted);
+
+        // The robustness metric J2 is drive / predicted. Weighting it by the noise's share of the
+        // innovation spares clean speech.
+        let noise_share = 1.0 / (predicted + 1.0);
+        let trust = 1.0 - robustness * noise_share * drive / predicted;
+        let gain_scale = trust * noise_share;
+        // Joseph's form, which holds for a gain that is not the optimal one.
+        Self { lpc, column, gain_scale, shrink: gain_scale * (2.0 - trust) }
+    }
+
+    #[inline(always)]
+    fn estimate(&self, simd: S, at: usize, channel: &BandState) -> [ComplexLanes<S>; SIZE] {
+        let mut state = [ComplexLanes::zero(simd); SIZE];
+        for lag in 1..SIZE {
+            state[lag] = channel.estimates[lag - 1].load(simd, at);
+            state[0] = state[0].plus_product(self.lpc[lag - 1], state[lag]);
+        }
+        let correction = (channel.observed.load(simd, at) - state[0]).scaled(self.gain_scale);
+        for (value, weight) in state.iter_mut().zip(&self.column) {
+            *value = value.plus_product(*weight, correction);
+        }
+        state
+    }
+
+    /// The autocorrelation of this pass's estimate over the noise power, averaged over channels.
+    #[inline(always)]
+    fn estimate_acf(
+        &self,
+        simd: S,
+        at: usize,
+        channels: &[BandState],
+        noise: Lanes<S>,
+    ) -> [ComplexLanes<S>; SIZE] {
+        let mut acf = [ComplexLanes::zero(simd); SIZE];
+        for channel in channels {
+            let mut state = self.estimate(simd, at, channel);
+            for value in &mut state {
+                *value = value.flushed(LEAST_STATE);
+            }
+            for (lag, sum) in acf.iter_mut().enumerate() {
+                for newer in 0..SIZE - lag {
+                    *sum = sum.plus_conj_product(state[newer], state[newer + lag]);
+                }
+            }
+        }
+        let unit = (noise * (SIZE * channels.len()) as f32).max(acf[0].re * (1.0 / MAX_REFIT_SNR));
+        let scale = 1.0 / unit;
+        for value in &mut acf {
+            *value = value.scaled(scale);
+        }
+        acf
+    }
+}

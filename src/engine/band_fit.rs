@@ -1,0 +1,110 @@
+//! Step 4, second half: each band's autocorrelation, from the prior SNR of the bins around it.
+
+use std::f32::consts::PI;
+
+use realfft::num_complex::Complex32;
+
+use super::grid::{BINS_PER_BAND, Grid};
+use crate::dsp::band_kalman::{BandModel, MAX_ORDER};
+use crate::dsp::complex::ComplexLanes;
+use crate::dsp::lanes::{Lanes, Simd, vectors};
+use crate::dsp::row::Row;
+
+/// A band is sampled at twice the bands' spacing, so the bins from the centre of the band below to
+/// that of the band above span its whole spectrum.
+const REACH: usize = BINS_PER_BAND;
+
+pub struct BandFit {
+    /// By lag, the weight of a bin at each distance above a band's centre. Below, its conjugate.
+    weights: [[Complex32; REACH + 1]; MAX_ORDER + 1],
+    /// Odd bands turn by half a cycle in a hop, which flips their odd lags.
+    parity: Row,
+    /// Bins dealt out in turn, so that neighbouring lanes hold neighbouring bands.
+    dealt: [Row; BINS_PER_BAND],
+}
+
+impl BandFit {
+    pub fn new(grid: Grid) -> Self {
+        let weight = |lag: usize, distance: usize| {
+            let half_bin_angle = PI * lag as f32 / (2 * REACH) as f32;
+            // Bins are slabs, not lines: without the sinc, the highest order is singular.
+            let sinc = if lag == 0 { 1.0 } else { half_bin_angle.sin() / half_bin_angle };
+            // The two ends are one frequency to the band, and the centre is added to itself.
+            let share = if distance.is_multiple_of(REACH) { 0.5 } else { 1.0 } / (2 * REACH) as f32;
+            Complex32::from_polar(share * sinc, 2.0 * half_bin_angle * distance as f32)
+        };
+        Self {
+            weights: std::array::from_fn(|lag| {
+                std::array::from_fn(|distance| weight(lag, distance))
+            }),
+            parity: Row::from_fn(
+                grid.bands(),
+                |band| if band.is_multiple_of(2) { 1.0 } else { -1.0 },
+            ),
+            dealt: std::array::from_fn(|_| Row::zeros(grid.bands() + 2)),
+        }
+    }
+
+    /// `snr` and `noise` must be mirrored.
+    #[inline(always)]
+    pub fn fit<S: Simd>(
+        &mut self,
+        simd: S,
+        snr: &Row,
+        noise: &Row,
+        order: usize,
+        model: &mut BandModel,
+    ) {
+        self.deal(noise);
+        for at in vectors::<S>(model.noise.len()) {
+            let mut power = Lanes::splat(simd, 0.0);
+            for (distance, weight) in self.weights[0].iter().enumerate() {
+                let (below, above) = self.pair(simd, at, distance);
+                power = (above + below).mul_add(weight.re, power);
+            }
+            model.noise.store(at, power.if_above(0.0, power, 1.0));
+        }
+        self.deal(snr);
+        for at in vectors::<S>(model.noise.len()) {
+            let mut folded = [ComplexLanes::zero(simd); REACH + 1];
+            for (distance, value) in folded.iter_mut().enumerate() {
+                let (below, above) = self.pair(simd, at, distance);
+                *value = ComplexLanes { re: above + below, im: above - below };
+            }
+            for (lag, weights) in self.weights[..=order].iter().enumerate() {
+                let mut acf = ComplexLanes::zero(simd);
+                for (value, weight) in folded.iter().zip(weights) {
+                    acf.re = value.re.mul_add(weight.re, acf.re);
+                    acf.im = value.im.mul_add(weight.im, acf.im);
+                }
+                let acf = if lag.is_multiple_of(2) {
+                    acf
+                } else {
+                    acf.scaled(self.parity.load(simd, at))
+                };
+                model.acf[lag].store(at, acf);
+            }
+        }
+    }
+
+    /// Afterwards `dealt[j][band]` is bin `j` of the band below `band`.
+    #[inline(always)]
+    fn deal(&mut self, bins: &Row) {
+        let (groups, _) = bins.widened(REACH + BINS_PER_BAND).as_chunks::<BINS_PER_BAND>();
+        let [a, b, c, d] = &mut self.dealt;
+        let slots = a.iter_mut().zip(b.iter_mut()).zip(c.iter_mut().zip(d.iter_mut()));
+        for (((a, b), (c, d)), group) in slots.zip(&groups[1..]) {
+            [*a, *b, *c, *d] = *group;
+        }
+    }
+
+    /// The bins at `distance` below and above the centres of the bands at `at`.
+    #[inline(always)]
+    fn pair<S: Simd>(&self, simd: S, at: usize, distance: usize) -> (Lanes<S>, Lanes<S>) {
+        let (below, above) = (REACH - distance, REACH + distance);
+        (
+            self.dealt[below % BINS_PER_BAND].load(simd, at + below / BINS_PER_BAND),
+            self.dealt[above % BINS_PER_BAND].load(simd, at + above / BINS_PER_BAND),
+        )
+    }
+}

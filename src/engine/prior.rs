@@ -1,0 +1,174 @@
+//! Step 4, first half: the prior SNR of each bin.
+//!
+//! The measured SNR is smoothed over time in the cepstrum, after Breithaupt, Gerkmann and Martin.
+//! The envelope and the pitch follow quickly and the rest slowly, so speech stays and warble goes.
+
+use super::grid::{Grid, nominal_bin};
+use super::pitch::{PITCH_PERIODS, PitchCepstrum, VOICE_BINS, quefrency};
+use crate::dsp::cepstrum::CosineTransform;
+use crate::dsp::lanes::{Simd, vectors};
+use crate::dsp::row::Row;
+
+const LEAST_MEASURED_SNR: f32 = 0.008;
+const MAX_SNR: f32 = 1e4;
+/// Offsets the bias of averaging logarithms.
+const LOG_BIAS: f32 = 1.86;
+/// Low noise swells most, so the SNR is doubted below this.
+const DOUBT_CORNER_HZ: f32 = 600.0;
+
+const TILT_TOP_S: f32 = 0.000_19;
+const TILT_FOLLOW_S: f32 = 0.002;
+const ENVELOPE_TOP_S: f32 = 0.001_25;
+const ENVELOPE_FOLLOW_S: f32 = 0.01;
+const DETAIL_FOLLOW_S: f32 = 0.4;
+const PITCH_FOLLOW_S: f32 = 0.01;
+/// How soon a period that has stopped being the pitch is slow again.
+const RELAX_S: f32 = 0.4;
+/// The cepstral peak, in nepers, that counts as a pitch.
+const PRIOR_PITCH_PEAK: f32 = 1.0;
+
+/// Above the cepstrum's range there are no harmonics to keep, and plain averaging does.
+const AIR_REACH_HZ: f32 = 470.0;
+const AIR_FOLLOW_S: f32 = 0.01;
+
+/// The memory of one group of channels.
+#[derive(Clone)]
+pub struct PriorHistory {
+    cepstrum: Row,
+    rates: Row,
+    air: Row,
+}
+
+impl PriorHistory {
+    pub fn new(grid: Grid) -> Self {
+        Self {
+            cepstrum: Row::zeros(VOICE_BINS),
+            rates: resting_rates(grid),
+            air: Row::zeros(grid.bins().max(VOICE_BINS)),
+        }
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.cepstrum.copy_from(&other.cepstrum);
+        self.rates.copy_from(&other.rates);
+        self.air.copy_from(&other.air);
+    }
+}
+
+fn resting_rates(grid: Grid) -> Row {
+    Row::from_fn(VOICE_BINS, |period| match period {
+        _ if period < quefrency(TILT_TOP_S) => grid.rate(TILT_FOLLOW_S),
+        _ if period < quefrency(ENVELOPE_TOP_S) => grid.rate(ENVELOPE_FOLLOW_S),
+        _ => grid.rate(DETAIL_FOLLOW_S),
+    })
+}
+
+pub struct PriorSnr {
+    transform: CosineTransform,
+    resting_rates: Row,
+    pitch_rate: f32,
+    relax_rate: f32,
+    air_rate: f32,
+    weights: Row,
+    measured: Row,
+    smoothed: Row,
+    pub snr: Row,
+}
+
+impl PriorSnr {
+    pub fn new(grid: Grid) -> Self {
+        let weight = |bin| {
+            let hz = bin as f32 * grid.bin_hz();
+            LOG_BIAS * (hz + 1.0) / (hz + DOUBT_CORNER_HZ)
+        };
+        Self {
+            transform: CosineTransform::new(VOICE_BINS),
+            resting_rates: resting_rates(grid),
+            pitch_rate: grid.rate(PITCH_FOLLOW_S),
+            relax_rate: grid.rate(RELAX_S),
+            air_rate: grid.rate(AIR_FOLLOW_S),
+            weights: Row::from_fn(grid.bins(), weight),
+            measured: Row::zeros(grid.bins().max(VOICE_BINS)),
+            smoothed: Row::zeros(grid.bins().max(VOICE_BINS)),
+            snr: Row::zeros(grid.bins()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn update<S: Simd>(
+        &mut self,
+        simd: S,
+        power: &Row,
+        noise: &Row,
+        history: &mut PriorHistory,
+        pitch: &mut PitchCepstrum,
+    ) {
+        self.measure(simd, power, noise);
+        self.adapt_rates(simd, &mut history.rates, pitch);
+        self.smooth_air(simd, &mut history.air);
+        self.smooth_voice(simd, history);
+        for at in vectors::<S>(self.snr.len()) {
+            let snr = self.smoothed.load(simd, at).exp().min(MAX_SNR);
+            self.snr.store(at, snr * self.weights.load(simd, at));
+        }
+        self.snr.mirror();
+    }
+
+    #[inline(always)]
+    fn measure<S: Simd>(&mut self, simd: S, power: &Row, noise: &Row) {
+        let last = power.len() - 1;
+        for at in vectors::<S>(power.len()) {
+            let snr = power.load(simd, at) / noise.load(simd, at) - 1.0;
+            self.measured.store(at, snr.max(LEAST_MEASURED_SNR).ln());
+        }
+        // At low sample rates the spectrum ends before the cepstrum's range does.
+        for bin in last + 1..VOICE_BINS {
+            self.measured[bin] = self.measured[(2 * last).abs_diff(bin)];
+        }
+        self.measured.mirror();
+    }
+
+    #[inline(always)]
+    fn adapt_rates<S: Simd>(&self, simd: S, rates: &mut Row, pitch: &mut PitchCepstrum) {
+        for at in vectors::<S>(VOICE_BINS) {
+            rates.store(
+                at,
+                rates.load(simd, at).towards(self.resting_rates.load(simd, at), self.relax_rate),
+            );
+        }
+        let cepstrum = pitch.of(simd, &self.measured);
+        let peak = cepstrum.largest_in(simd, PITCH_PERIODS);
+        if peak > PRIOR_PITCH_PEAK
+            && let Some(period) = PITCH_PERIODS.into_iter().find(|&period| cepstrum[period] == peak)
+        {
+            rates[period - 1..=period + 1].fill(self.pitch_rate);
+        }
+    }
+
+    #[inline(always)]
+    fn smooth_air<S: Simd>(&mut self, simd: S, air: &mut Row) {
+        let start = VOICE_BINS - 1;
+        for offset in vectors::<S>(air.len() - start) {
+            let at = start + offset;
+            let mean = self.measured.local_mean(simd, at, nominal_bin(AIR_REACH_HZ));
+            let followed = air.load(simd, at).towards(mean, self.air_rate);
+            air.store(at, followed);
+            self.smoothed.store(at, followed);
+        }
+    }
+
+    /// Uses up `measured`.
+    #[inline(always)]
+    fn smooth_voice<S: Simd>(&mut self, simd: S, history: &mut PriorHistory) {
+        self.transform.apply(&mut self.measured, 0.5 / (VOICE_BINS - 1) as f32);
+        for at in vectors::<S>(VOICE_BINS) {
+            let followed = history
+                .cepstrum
+                .load(simd, at)
+                .towards(self.measured.load(simd, at), history.rates.load(simd, at));
+            history.cepstrum.store(at, followed.abs().if_above(1e-9, followed, 0.0));
+        }
+        self.smoothed[..VOICE_BINS].copy_from_slice(&history.cepstrum);
+        self.transform.apply(&mut self.smoothed, 1.0);
+    }
+}

@@ -1,0 +1,134 @@
+//! The stored form of a profile. docs/stored-formats.md describes it.
+
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use serde_json::error::Category;
+
+use super::{NoiseProfile, ProfileError, SILENT_DB};
+use crate::engine::error::CHANNEL_COUNTS;
+
+const FORMAT: &str = "kalmer-noise-profile";
+const VERSION: u64 = 1;
+const STEPS_HZ: RangeInclusive<f32> = 1.0..=1000.0;
+const LEVEL_COUNTS: RangeInclusive<usize> = 2..=8192;
+const MAX_TOP_HZ: f32 = 96_000.0;
+const SECONDS: RangeInclusive<f32> = 0.001..=1e8;
+const LEVELS_DB: RangeInclusive<f32> = SILENT_DB..=250.0;
+
+#[derive(Serialize, Deserialize)]
+pub struct Stored {
+    format: String,
+    version: u64,
+    seconds: f32,
+    step_hz: f32,
+    density_db: Vec<Vec<f32>>,
+}
+
+impl NoiseProfile {
+    /// The largest file that [`from_json`](Self::from_json) takes. Read no more than one byte past
+    /// this from a file of unknown size.
+    pub const MAX_JSON_BYTES: usize = 8 << 20;
+
+    /// The profile as a versioned JSON file.
+    pub fn to_json(&self) -> String {
+        // Numbers and text always serialise.
+        serde_json::to_string(self).unwrap_or_default() + "\n"
+    }
+
+    /// Reads a file's bytes: UTF-8, or UTF-16 with a byte-order mark, with any line ends.
+    ///
+    /// # Errors
+    /// If it is damaged, too large, or from a later release.
+    pub fn from_json(bytes: &[u8]) -> Result<Self, ProfileError> {
+        if bytes.len() > Self::MAX_JSON_BYTES {
+            return damaged(format!(
+                "it is larger than the {} MiB that a profile can be",
+                Self::MAX_JSON_BYTES >> 20
+            ));
+        }
+        let text = decode(bytes)?;
+        if text.trim().is_empty() {
+            return damaged("it is empty");
+        }
+        // The version comes first: a later one may have other fields.
+        let value: Value = serde_json::from_str(&text).map_err(describe)?;
+        check_header(value["format"].as_str(), value["version"].as_u64())?;
+        serde_json::from_str::<Stored>(&text).map_err(describe)?.try_into()
+    }
+}
+
+fn damaged<T>(cause: impl Into<String>) -> Result<T, ProfileError> {
+    Err(ProfileError::Damaged(cause.into()))
+}
+
+fn describe(error: serde_json::Error) -> ProfileError {
+    ProfileError::Damaged(match error.classify() {
+        Category::Eof => format!("it is cut short ({error})"),
+        Category::Data => format!("a field is wrong ({error})"),
+        Category::Syntax | Category::Io => format!("it is not valid JSON ({error})"),
+    })
+}
+
+fn decode(bytes: &[u8]) -> Result<String, ProfileError> {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        String::from_utf16(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>()).ok()
+    };
+    let text = match bytes {
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => String::from_utf8(rest.to_vec()).ok(),
+    };
+    text.map_or_else(|| damaged("it is not UTF-8 text"), Ok)
+}
+
+fn check_header(format: Option<&str>, version: Option<u64>) -> Result<(), ProfileError> {
+    match (format, version) {
+        (Some(FORMAT), Some(VERSION)) => Ok(()),
+        (Some(FORMAT), Some(version)) if version > VERSION => Err(ProfileError::Newer(version)),
+        (Some(FORMAT), _) => {
+            damaged("its \"version\" is missing or is not a whole number from 1 up")
+        }
+        _ => damaged(format!("it is not a noise profile: \"format\" is not \"{FORMAT}\"")),
+    }
+}
+
+fn check<T: PartialOrd + std::fmt::Display>(
+    what: &str,
+    value: T,
+    range: RangeInclusive<T>,
+) -> Result<(), ProfileError> {
+    if range.contains(&value) {
+        return Ok(());
+    }
+    damaged(format!("{what} is {value}, but must be from {} to {}", range.start(), range.end()))
+}
+
+impl TryFrom<Stored> for NoiseProfile {
+    type Error = ProfileError;
+
+    fn try_from(stored: Stored) -> Result<Self, ProfileError> {
+        let Stored { format, version, seconds, step_hz, density_db } = stored;
+        check_header(Some(&format), Some(version))?;
+        check("\"seconds\"", seconds, SECONDS)?;
+        check("\"step_hz\"", step_hz, STEPS_HZ)?;
+        check("the number of channels", density_db.len(), CHANNEL_COUNTS)?;
+        check("the number of levels", density_db[0].len(), LEVEL_COUNTS)?;
+        if density_db.iter().any(|levels| levels.len() != density_db[0].len()) {
+            return damaged("its channels have different numbers of levels");
+        }
+        for &level_db in density_db.iter().flatten() {
+            check("a level in \"density_db\"", level_db, LEVELS_DB)?;
+        }
+        let profile = Self { seconds, step_hz, density_db };
+        check("the top frequency", profile.top_hz(), 0.0..=MAX_TOP_HZ)?;
+        Ok(profile)
+    }
+}
+
+impl From<NoiseProfile> for Stored {
+    fn from(NoiseProfile { seconds, step_hz, density_db }: NoiseProfile) -> Self {
+        Self { format: FORMAT.into(), version: VERSION, seconds, step_hz, density_db }
+    }
+}
