@@ -1,0 +1,111 @@
+//! Audio files, read and written as streams of interleaved `f64` with full scale at 1.
+//!
+//! It uses nothing else of the program, so that the fuzz targets can include it alone.
+
+mod g711;
+mod pcm;
+mod read;
+mod write;
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+pub use pcm::Encoding;
+pub use read::{Reader, looks_like_audio};
+pub use write::{Sink, Writer};
+
+const SAMPLE_RATES_HZ: RangeInclusive<u32> = 8_000..=192_000;
+const CHANNEL_COUNTS: RangeInclusive<usize> = 1..=64;
+
+/// Whether `path` is `-`, which stands for standard input or output.
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// The extension of `path` in lower case, or nothing.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// The kinds of file that can be written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Container {
+    Wav,
+    Aiff,
+    Flac,
+}
+
+impl Container {
+    pub fn from_extension(path: &Path) -> Option<Self> {
+        match extension(path).as_str() {
+            "wav" | "wave" | "bwf" | "rf64" => Some(Self::Wav),
+            "aif" | "aiff" | "aifc" => Some(Self::Aiff),
+            "flac" => Some(Self::Flac),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Format {
+    pub sample_rate_hz: u32,
+    pub channels: usize,
+    /// For compressed audio, an encoding that holds all that the decoder gives.
+    pub encoding: Encoding,
+    /// Which loudspeaker each channel is for, as in an extensible WAV.
+    channel_mask: Option<u32>,
+    is_ambisonic: bool,
+}
+
+impl Format {
+    /// The only way to make one, so that no buffer is sized by an unchecked header.
+    fn new(sample_rate_hz: u32, channels: usize, encoding: Encoding) -> Result<Self> {
+        let (lowest, highest) = SAMPLE_RATES_HZ.into_inner();
+        ensure!(
+            SAMPLE_RATES_HZ.contains(&sample_rate_hz),
+            "the sample rate is {sample_rate_hz} Hz; resample it to between {lowest} and {highest} Hz"
+        );
+        let (fewest, most) = CHANNEL_COUNTS.into_inner();
+        ensure!(
+            CHANNEL_COUNTS.contains(&channels),
+            "it has {channels} channels; export it with {fewest} to {most}"
+        );
+        Ok(Self { sample_rate_hz, channels, encoding, channel_mask: None, is_ambisonic: false })
+    }
+
+    pub fn seconds(&self, frames: u64) -> f64 {
+        frames as f64 / f64::from(self.sample_rate_hz)
+    }
+
+    fn frame_bytes(&self) -> usize {
+        self.channels * self.encoding.bytes()
+    }
+}
+
+/// A piece of metadata, as its container stores it.
+struct Chunk {
+    id: [u8; 4],
+    body: Vec<u8>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum ByteOrder {
+    Little,
+    Big,
+}
+
+/// The codes that name an encoding in a WAV file.
+mod wav_tag {
+    pub const PCM: u16 = 1;
+    pub const MS_ADPCM: u16 = 2;
+    pub const FLOAT: u16 = 3;
+    pub const A_LAW: u16 = 6;
+    pub const MU_LAW: u16 = 7;
+    pub const IMA_ADPCM: u16 = 0x11;
+    pub const EXTENSIBLE: u16 = 0xFFFE;
+    /// What follows the code in the GUID of an extensible file.
+    pub const PLAIN_GUID: &[u8] = b"\0\0\0\0\x10\0\x80\0\0\xAA\0\x38\x9B\x71";
+    pub const AMBISONIC_GUID: &[u8] = b"\0\0\x21\x07\xD3\x11\x86\x44\xC8\xC1\xCA\0\0\0";
+}

@@ -1,0 +1,95 @@
+//! A file or a pipe that can be looked into before it is read.
+
+use std::io::{self, Read, Seek, SeekFrom};
+
+use symphonia::core::io::MediaSource;
+
+pub struct Source {
+    inner: Box<dyn MediaSource>,
+    /// Taken from `inner`, but not yet read.
+    peeked: Vec<u8>,
+    position: u64,
+    /// `None` for a pipe.
+    length: Option<u64>,
+}
+
+impl Source {
+    pub fn new(inner: Box<dyn MediaSource>) -> Self {
+        let length = inner.byte_len().filter(|_| inner.is_seekable());
+        Self { inner, peeked: Vec::new(), position: 0, length }
+    }
+
+    pub fn treat_as_pipe(&mut self) {
+        self.length = None;
+    }
+
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// How many bytes are left, unless this is a pipe.
+    pub fn remaining(&self) -> Option<u64> {
+        self.length.map(|length| length.saturating_sub(self.position))
+    }
+
+    /// The next `count` bytes, or all that are left, without moving on.
+    pub fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
+        let missing = count.saturating_sub(self.peeked.len());
+        self.inner.by_ref().take(missing as u64).read_to_end(&mut self.peeked)?;
+        Ok(&self.peeked[..count.min(self.peeked.len())])
+    }
+
+    /// The next `count` bytes, or all that are left. Memory grows only with what is really there.
+    pub fn read_up_to(&mut self, count: u64) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.take(count).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// Moves on by `count` bytes, or to the end.
+    pub fn skip(&mut self, count: u64) -> io::Result<()> {
+        match self.remaining() {
+            Some(remaining) => self.go_to(self.position + count.min(remaining)),
+            None => io::copy(&mut self.take(count), &mut io::sink()).map(drop),
+        }
+    }
+
+    pub fn go_to(&mut self, position: u64) -> io::Result<()> {
+        self.seek(SeekFrom::Start(position)).map(drop)
+    }
+}
+
+impl Read for Source {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = if self.peeked.is_empty() {
+            self.inner.read(buffer)?
+        } else {
+            let count = self.peeked.as_slice().read(buffer)?;
+            self.peeked.drain(..count);
+            count
+        };
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
+impl Seek for Source {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        self.position = self.inner.seek(match target {
+            SeekFrom::Current(step) => SeekFrom::Start(self.position.saturating_add_signed(step)),
+            absolute => absolute,
+        })?;
+        self.peeked.clear();
+        Ok(self.position)
+    }
+}
+
+impl MediaSource for Source {
+    fn is_seekable(&self) -> bool {
+        self.length.is_some()
+    }
+
+    fn byte_len(&self) -> Option<u64> {
+        self.length
+    }
+}

@@ -1,0 +1,117 @@
+//! The flags that set the sound.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
+use anyhow::Result;
+use clap::{Arg, ValueEnum};
+use kalmer::{Denoiser, Enhancer, Settings};
+
+/// Each is `None` when left unset.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Controls")]
+pub struct Controls {
+    /// How far the noise falls. At 0 the output is the input
+    #[arg(long, value_name = "DB", ranged = (Settings::REDUCTION_DB, defaults().reduction_db))]
+    reduction: Option<f32>,
+
+    /// How much counts as noise. Lower it if the voice thins, raise it if noise stays
+    #[arg(long, value_name = "DB", ranged = (Settings::SENSITIVITY_DB, defaults().sensitivity_db))]
+    sensitivity: Option<f32>,
+
+    /// How sharply each band follows the voice's harmonics
+    #[arg(long, value_name = "N", ranged = (Settings::LPC_ORDER, defaults().lpc_order))]
+    lpc_order: Option<usize>,
+
+    /// Each pass refits the model to the cleaned voice and digs deeper
+    #[arg(long, value_name = "N", ranged = (Settings::ITERATIONS, defaults().iterations))]
+    iterations: Option<usize>,
+
+    /// Moves the split. Below it the voice gets one gentle pass; above it, iterations and robust
+    /// gain
+    #[arg(long, value_name = "DB")]
+    #[arg(ranged = (Settings::CMSE_THRESHOLD_DB, defaults().cmse_threshold_db))]
+    cmse_threshold: Option<f32>,
+
+    /// Quieter pauses, for slightly softer consonants
+    #[arg(long, switch = if defaults().robust_gain { "on" } else { "off" })]
+    robust_gain: Option<Switch>,
+
+    /// On keeps the stereo image; off suits separate microphones
+    #[arg(long, switch = "on for two channels, off for more")]
+    link: Option<Switch>,
+
+    /// Write only what is taken out
+    #[arg(long)]
+    removed: bool,
+}
+
+impl Controls {
+    pub fn denoiser(&self, sample_rate_hz: u32, channels: usize) -> Result<Box<dyn Denoiser>> {
+        Ok(Box::new(Enhancer::new(sample_rate_hz, channels, &self.settings(channels))?))
+    }
+
+    fn settings(&self, channels: usize) -> Settings {
+        let mut settings = defaults();
+        settings.reduction_db = self.reduction.unwrap_or(settings.reduction_db);
+        settings.sensitivity_db = self.sensitivity.unwrap_or(settings.sensitivity_db);
+        settings.lpc_order = self.lpc_order.unwrap_or(settings.lpc_order);
+        settings.iterations = self.iterations.unwrap_or(settings.iterations);
+        settings.cmse_threshold_db = self.cmse_threshold.unwrap_or(settings.cmse_threshold_db);
+        settings.robust_gain = self.robust_gain.map_or(settings.robust_gain, Switch::is_on);
+        settings.link = self.link.map_or(channels <= 2, Switch::is_on);
+        settings.removed = self.removed;
+        settings
+    }
+}
+
+fn defaults() -> Settings {
+    Settings::default()
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Switch {
+    On,
+    Off,
+}
+
+impl Switch {
+    fn is_on(self) -> bool {
+        self == Self::On
+    }
+}
+
+/// Kinds of flag, for `#[arg(...)]`. Each adds its values and its default to the help.
+trait ControlArg {
+    fn ranged<T>(self, range_and_default: (RangeInclusive<T>, T)) -> Self
+    where
+        T: Copy + Display + FromStr + PartialOrd + Send + Sync + 'static;
+
+    fn switch(self, default: &str) -> Self;
+}
+
+impl ControlArg for Arg {
+    fn ranged<T>(self, (range, default): (RangeInclusive<T>, T)) -> Self
+    where
+        T: Copy + Display + FromStr + PartialOrd + Send + Sync + 'static,
+    {
+        let span = format!("{} to {}", range.start(), range.end());
+        let kind = if "0.5".parse::<T>().is_ok() { "a number" } else { "a whole number" };
+        let flag = with_note(self, &format!("{span}, default: {default}"));
+        flag.allow_negative_numbers(true).value_parser(move |text: &str| {
+            let value = text.parse().ok().filter(|value| range.contains(value));
+            value.ok_or_else(|| format!("expected {kind} from {span}"))
+        })
+    }
+
+    fn switch(self, default: &str) -> Self {
+        let flag = with_note(self, &format!("default: {default}"));
+        flag.value_name("on|off").hide_possible_values(true)
+    }
+}
+
+fn with_note(flag: Arg, note: &str) -> Arg {
+    let help = flag.get_help().map(ToString::to_string).unwrap_or_default();
+    flag.help(format!("{help} [{note}]"))
+}

@@ -1,0 +1,107 @@
+//! One file, from opening it to the closing line.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::Path;
+
+use anyhow::{Context, Error, Result, anyhow, ensure};
+
+use super::Args;
+use super::aligned::Aligned;
+use super::meter::NoiseMeter;
+use super::plan::{Job, is_special_file};
+use crate::audio::{Reader, Sink, Writer, is_standard_stream};
+use crate::console;
+use crate::pending_file::PendingFile;
+use crate::plot::Plot;
+
+pub fn clean(job: &Job, args: &Args) -> Result<()> {
+    let (input, output) =
+        (name(&job.input, "standard input"), name(&job.output, "standard output"));
+    let reading = || format!("cannot read {input}");
+    let writing = |error| write_error(error, &output);
+    let plotting =
+        |error| write_error(error, &name(args.plot.as_deref().unwrap_or(&job.output), "-"));
+
+    let mut reader = Reader::open(&job.input).with_context(reading)?;
+    let format = reader.format();
+    let denoiser = args.controls.denoiser(format.sample_rate_hz, format.channels);
+    let denoiser = denoiser.with_context(|| format!("cannot clean {input}"))?;
+    let plot_file = args.plot.as_ref().map(|path| PendingFile::create(path, args.force));
+    let mut plot = plot_file.transpose().map_err(plotting)?.map(|file| (Plot::new(&format), file));
+    let (sink, pending) = open_sink(&job.output, args.force).map_err(writing)?;
+    let mut writer = Writer::new(sink, job.container, &reader).map_err(writing)?;
+    let mut meter = NoiseMeter::new(&format);
+    let bar = (!args.quiet).then(|| console::progress(input.clone(), reader.expected_frames()));
+
+    let mut aligned = Aligned::new(denoiser, format.channels);
+    let (mut samples, mut has_more) = (Vec::new(), true);
+    while has_more {
+        has_more = reader.read(&mut samples).with_context(reading)?;
+        if !has_more {
+            samples = aligned.tail();
+        }
+        let (before, after) = aligned.process(&samples)?;
+        writer.write(after).map_err(writing)?;
+        plot.iter_mut().for_each(|(plot, _)| plot.add(before, after));
+        if let Some(bar) = &bar {
+            meter.add(before, after);
+            bar.inc((after.len() / format.channels) as u64);
+        }
+    }
+
+    let losses = writer.finish(&reader).map_err(writing)?;
+    reader.warnings().iter().for_each(|warning| console::warn(&input, warning));
+    // Windows does not replace a file that is open, and the input may be the output.
+    drop((reader, bar));
+    if let Some((plot, file)) = &plot {
+        plot.to_png(&input).and_then(|png| Ok(file.file().write_all(&png)?)).map_err(plotting)?;
+    }
+    pending.map_or(Ok(()), PendingFile::commit).map_err(writing)?;
+    plot.map_or(Ok(()), |(_, file)| file.commit()).map_err(plotting)?;
+    losses.iter().for_each(|warning| console::warn(&output, warning));
+    if !args.quiet {
+        console::say(format_args!("{input} -> {output}: {}", describe_noise(&meter)));
+    }
+    Ok(())
+}
+
+fn name(path: &Path, stream: &str) -> String {
+    if is_standard_stream(path) { stream.into() } else { path.display().to_string() }
+}
+
+fn open_sink(path: &Path, force: bool) -> Result<(Sink, Option<PendingFile>)> {
+    if is_standard_stream(path) {
+        ensure!(!io::stdout().is_terminal(), "it is a terminal; pipe it on or name a file");
+        return Ok((Sink::Stream(Box::new(io::stdout())), None));
+    }
+    // A rename would put a plain file in the place of the pipe or device.
+    if is_special_file(path) {
+        return Ok((Sink::Stream(Box::new(File::options().write(true).open(path)?)), None));
+    }
+    let pending = PendingFile::create(path, force)?;
+    Ok((Sink::File(pending.file().try_clone()?), Some(pending)))
+}
+
+fn write_error(error: Error, file: &str) -> Error {
+    let way_out = match error.downcast_ref().map(io::Error::kind) {
+        Some(ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge) => {
+            "make room or write to another disk"
+        }
+        Some(ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem) => {
+            "write to another folder"
+        }
+        _ => return error.context(format!("cannot write {file}")),
+    };
+    anyhow!("cannot write {file}: {error:#}; {way_out}")
+}
+
+fn describe_noise(meter: &NoiseMeter) -> String {
+    match meter.levels_db() {
+        Some((before, after)) if after.is_finite() => {
+            format!("noise {before:.1} dBFS before, {after:.1} dBFS after")
+        }
+        Some((before, _)) => format!("noise {before:.1} dBFS before, silence after"),
+        None => "too short or silent to measure the noise".into(),
+    }
+}

@@ -1,0 +1,102 @@
+//! `kalmer denoise`.
+
+mod aligned;
+mod clean;
+mod meter;
+mod plan;
+
+use std::io::{self, ErrorKind};
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{panic, thread};
+
+use anyhow::{Result, anyhow};
+use clap::ArgGroup;
+
+use crate::console;
+use crate::controls::Controls;
+use plan::Job;
+
+pub const EXAMPLES: &str = "\
+Examples:
+  kalmer denoise take.wav -o clean.wav
+  kalmer denoise take.wav -o clean.flac --reduction 12 --plot take.png
+  kalmer denoise take.wav -o noise.wav --removed
+  kalmer denoise recordings --out-dir cleaned
+  ffmpeg -i talk.mkv -f wav - | kalmer denoise - -o talk.wav";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, group = ArgGroup::new("destination").required(true))]
+#[command(override_usage = "kalmer denoise <INPUT>... (-o <FILE> | --out-dir <DIR>) [OPTIONS]")]
+pub struct Args {
+    /// WAV, AIFF, FLAC, MP3, Ogg Vorbis or M4A files, folders of them, or - for standard input
+    #[arg(value_name = "INPUT", required = true)]
+    inputs: Vec<PathBuf>,
+
+    /// Write to this .wav, .flac or .aiff file, or - for WAV on standard output
+    #[arg(short, long, value_name = "FILE", group = "destination")]
+    output: Option<PathBuf>,
+
+    /// Write into this folder, which is created, under each input's name. Lossy input becomes WAV
+    #[arg(long, value_name = "DIR", group = "destination")]
+    out_dir: Option<PathBuf>,
+
+    /// Overwrite files that exist
+    #[arg(short, long)]
+    force: bool,
+
+    /// Print only warnings and errors
+    #[arg(short, long)]
+    quiet: bool,
+
+    /// Draw spectrograms of one input, before and after
+    #[arg(long, value_name = "PNG")]
+    plot: Option<PathBuf>,
+
+    #[command(flatten)]
+    controls: Controls,
+}
+
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let jobs = plan::jobs(args)?;
+    let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
+    let work = || {
+        while let Some(job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
+            done.fetch_add(usize::from(succeeds(job, args)), Ordering::Relaxed);
+        }
+    };
+    let threads = thread::available_parallelism().map_or(1, NonZero::get).min(jobs.len());
+    thread::scope(|scope| {
+        (1..threads).for_each(|_| drop(scope.spawn(work)));
+        work();
+    });
+    let failed = jobs.len() - done.into_inner();
+    if failed > 0 && jobs.len() > 1 {
+        console::say(format_args!("{failed} of {} inputs failed", jobs.len()));
+    }
+    Ok(if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn succeeds(job: &Result<Job>, args: &Args) -> bool {
+    let Ok(job) = job.as_ref().inspect_err(|error| console::error(error)) else { return false };
+    // A decoder may panic on a damaged file, and that must not stop the other files.
+    let outcome = panic::catch_unwind(|| clean::clean(job, args));
+    match outcome.unwrap_or_else(|_| Err(unexpected_failure(&job.input))) {
+        Err(error) if !is_closed_pipe(&error) => {
+            console::error(&error);
+            false
+        }
+        _ => true,
+    }
+}
+
+fn unexpected_failure(input: &Path) -> anyhow::Error {
+    anyhow!("cannot clean {}: an internal error, perhaps from damage in the file", input.display())
+}
+
+/// The program that reads the output has all that it wants.
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
+}

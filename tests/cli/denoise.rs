@@ -1,0 +1,133 @@
+//! Controls, streams, the closing line and the plot.
+
+use std::io::Cursor;
+
+use kalmer::{Denoiser, Enhancer, Settings};
+
+use crate::riff::{PCM, RATE_HZ, float_wav, samples, wav};
+use crate::support::{Folder, noisy_tone, random_bytes};
+
+fn take(channels: u64) -> Vec<Vec<f32>> {
+    (0..channels).map(|seed| noisy_tone(40_001, seed)).collect()
+}
+
+#[test]
+fn every_control_gives_the_samples_of_the_library() {
+    type Change = fn(&mut Settings);
+    let cases: [(u64, &str, Change); _] = [
+        (1, "", |_| ()),
+        (1, "--reduction 7.5", |settings| settings.reduction_db = 7.5),
+        (1, "--sensitivity -3", |settings| settings.sensitivity_db = -3.0),
+        (1, "--lpc-order 5", |settings| settings.lpc_order = 5),
+        (1, "--iterations 4", |settings| settings.iterations = 4),
+        (1, "--cmse-threshold 9", |settings| settings.cmse_threshold_db = 9.0),
+        (1, "--robust-gain off", |settings| settings.robust_gain = false),
+        (1, "--removed", |settings| settings.removed = true),
+        (2, "", |settings| settings.link = true),
+        (2, "--link off", |settings| settings.link = false),
+        (3, "", |settings| settings.link = false),
+        (3, "--link on", |settings| settings.link = true),
+    ];
+    for (channels, flags, change) in cases {
+        let mut clip = take(channels);
+        let folder = Folder::with("in.wav", &float_wav(&clip));
+        folder.denoise(&format!("in.wav -o out.wav -q {flags}")).is_silent();
+
+        let mut settings = Settings::default();
+        change(&mut settings);
+        let mut enhancer = Enhancer::new(RATE_HZ, clip.len(), &settings).unwrap();
+        let mut planes: Vec<_> = clip.iter_mut().map(Vec::as_mut_slice).collect();
+        enhancer.process_clip(&mut planes).unwrap();
+        let expected = samples::<f32>(&float_wav(&clip));
+        assert!(samples::<f32>(&folder.read("out.wav")) == expected, "{channels} {flags}");
+    }
+}
+
+#[test]
+fn a_value_out_of_range_is_refused_with_the_range() {
+    for (flags, range) in [
+        ("--reduction 41", "0 to 40"),
+        ("--reduction NaN", "0 to 40"),
+        ("--sensitivity -7", "-6 to 6"),
+        ("--iterations 1.5", "whole number from 1 to 4"),
+        ("--link maybe", "on, off"),
+    ] {
+        Folder::new().denoise(&format!("in.wav -o out.wav {flags}")).ends(2, &[range]);
+    }
+}
+
+#[test]
+fn help_gives_examples_ranges_and_defaults() {
+    let help = String::from_utf8(Folder::new().denoise("--help").is_silent().stdout).unwrap();
+    let help = help.split_whitespace().collect::<Vec<_>>().join(" ");
+    let reduction = format!("[0 to 40, default: {}]", Settings::default().reduction_db);
+    assert!(help.contains(&reduction) && help.contains("kalmer denoise take.wav -o"), "{help}");
+}
+
+#[test]
+fn pipes_carry_the_same_audio_as_files() {
+    let input = float_wav(&take(2));
+    let folder = Folder::with("in.wav", &input);
+    folder.denoise("in.wav -o out.wav -q").is_silent();
+    let expected = folder.read("out.wav");
+    assert!(folder.denoise("in.wav -o -").ends(0, &["standard output"]).stdout == expected);
+
+    let piped = folder.pipe(&input, "- -o - -q").is_silent().stdout;
+    folder.pipe(&piped, "- -o again.wav -q --reduction 0").is_silent();
+    assert!(samples::<f32>(&folder.read("again.wav")) == samples::<f32>(&expected));
+}
+
+#[test]
+fn the_closing_line_measures_the_noise_and_not_the_tone_or_digital_silence() {
+    let clip = [vec![0.0; 32_000], noisy_tone(160_000, 0)].concat();
+    let folder = Folder::with("in.wav", &float_wav(&[clip]));
+    let line = folder.denoise("in.wav -o out.wav --reduction 12").ends(0, &["out.wav"]).stderr;
+    let levels_db: Vec<f32> = line.split(' ').filter_map(|word| word.parse().ok()).collect();
+    let output = samples::<f32>(&folder.read("out.wav"));
+    let pauses = output[32_000..].chunks(4000).step_by(2).flatten();
+    let after_db = 10.0 * (pauses.map(|sample| sample * sample).sum::<f32>() / 80_000.0).log10();
+    assert!((levels_db[0] + 40.0).abs() < 0.5, "{line}");
+    assert!((levels_db[1] - after_db).abs() < 1.5 && after_db < -46.0, "{after_db} {line}");
+
+    let folder = Folder::with("in.wav", &wav(PCM, 1, 16, &[0; 32_000]));
+    folder.denoise("in.wav -o out.wav").ends(0, &["silent"]);
+}
+
+#[test]
+fn samples_that_are_not_numbers_come_out_as_silence() {
+    let mut clip = take(1);
+    clip[0][100..104].copy_from_slice(&[f32::NAN, f32::INFINITY, f32::NEG_INFINITY, 1e30]);
+    let folder = Folder::with("in.wav", &float_wav(&clip));
+    folder.denoise("in.wav -o out.wav --reduction 0 --plot out.png").ends(0, &["noise -4"]);
+    clip[0][100..104].fill(0.0);
+    assert!(samples::<f32>(&folder.read("out.wav")) == clip[0]);
+}
+
+/// The green of the plot at a share of its width and height. It rises with the level.
+fn plot_brightness(png: Vec<u8>) -> impl Fn(f32, f32) -> u8 {
+    let mut reader = png::Decoder::new(Cursor::new(png)).read_info().unwrap();
+    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+    let image = reader.next_frame(&mut pixels).unwrap();
+    move |x, y| {
+        let (x, y) = ((x * image.width as f32) as usize, (y * image.height as f32) as usize);
+        pixels[y * image.line_size + 3 * x + 1]
+    }
+}
+
+#[test]
+fn the_plot_shows_when_there_is_noise_and_that_it_falls() {
+    // Long enough for the columns to be merged.
+    let audio = [random_bytes(480_000), vec![0; 480_000]].concat();
+    let folder = Folder::with("in.wav", &wav(PCM, 1, 16, &audio));
+    folder.denoise("in.wav -o out.wav -q --plot out.png").is_silent();
+    let at = plot_brightness(folder.read("out.png"));
+    let (before, after, silence) = (at(0.45, 0.12), at(0.45, 0.6), at(0.52, 0.12));
+    assert!(before > after + 15 && after > silence + 50, "{before} {after} {silence}");
+}
+
+#[test]
+fn an_empty_file_can_be_plotted() {
+    let folder = Folder::with("in.wav", &wav(PCM, 1, 16, &[]));
+    folder.denoise("in.wav -o out.wav -q --plot out.png").is_silent();
+    assert!(plot_brightness(folder.read("out.png"))(0.3, 0.2) < 10);
+}

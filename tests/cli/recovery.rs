@@ -1,0 +1,106 @@
+//! Files that are unfinished, damaged or past the limits.
+
+use crate::riff::*;
+use crate::support::{Folder, copied, random_bytes};
+
+const RATE_OFFSET: usize = 24;
+const DATA_SIZE_OFFSET: usize = 40;
+
+/// Checks that the audio is found whether the file is named or piped.
+#[track_caller]
+fn assert_recovers(file: &[u8], audio: &[u8], warnings: [Option<&str>; 2]) {
+    let folder = Folder::with("in.wav", file);
+    for (input, warning) in ["in.wav", "-"].into_iter().zip(warnings) {
+        let run = folder.pipe(file, &format!("{input} -o out.wav --reduction 0 -q -f"));
+        match warning {
+            Some(warning) => run.ends(0, &["warning", warning]),
+            None => run.is_silent(),
+        };
+        assert!(body(&folder.read("out.wav"), b"data") == audio, "{input}");
+    }
+}
+
+#[test]
+fn a_file_cut_short_gives_its_whole_frames_and_a_warning() {
+    let audio = random_bytes(96_000);
+    let file = wav(PCM, 2, 24, &audio);
+    assert_recovers(&file[..44 + 48_005], &audio[..48_000], [Some("0.500 s of 1.000 s"); 2]);
+}
+
+#[test]
+fn a_header_that_was_never_finished_hides_no_audio() {
+    let audio = random_bytes(96_000);
+    let with_size = |size| patched(&wav(PCM, 2, 24, &audio), DATA_SIZE_OFFSET, size);
+    assert_recovers(&with_size(0), &audio, [Some("never finished"), None]);
+    assert_recovers(&with_size(6001), &audio, [Some("never finished"); 2]);
+    for unknown in [u32::MAX, 0x7FFF_FFFF, 0x7FFF_F000, 0x8000_0000] {
+        assert_recovers(&with_size(unknown), &audio, [None; 2]);
+    }
+}
+
+#[test]
+fn what_follows_the_audio_is_not_taken_for_audio() {
+    let audio = random_bytes(1000);
+    let tag = [b"ID3\x04\0\0\0\0\x40\0", &random_bytes(8192)[..]].concat();
+    for extra in [&[0; 9000][..], &tag, b"TAGThe title of the take", b"\x01\x02\x03"] {
+        assert_recovers(&[&wav(PCM, 1, 16, &audio), extra].concat(), &audio, [None; 2]);
+    }
+    let empty = riff(&[fmt(PCM, 1, 16), chunk(b"data", &[]), chunk(b"LIST", b"INFO")]);
+    assert_recovers(&empty, &[], [None; 2]);
+}
+
+#[test]
+fn a_last_chunk_that_is_cut_short_costs_no_audio() {
+    let audio = random_bytes(1000);
+    let file = riff(&[fmt(PCM, 1, 16), chunk(b"data", &audio), chunk(b"iXML", &[b' '; 100])]);
+    assert_recovers(&file[..file.len() - 10], &audio, [Some("'iXML' chunk is cut short"); 2]);
+}
+
+#[test]
+fn missing_padding_and_a_late_format_are_understood() {
+    let (data, mut bext) = (chunk(b"data", &random_bytes(100)), chunk(b"bext", b"odd"));
+    let expected = riff(&[fmt(PCM, 1, 16), bext.clone(), data.clone()]);
+    bext.pop();
+    assert_eq!(copied(&riff(&[bext, data, fmt(PCM, 1, 16)])), expected);
+}
+
+#[test]
+fn damaged_flac_keeps_its_timing_and_cut_flac_gives_what_is_there() {
+    let audio = random_bytes(80_000);
+    let mut flac = Folder::with("in", &wav(PCM, 1, 16, &audio)).copy("in", "out.flac");
+    let (middle, block_bytes) = (flac.len() / 2, 2 * 4096);
+    assert_recovers(&flac[..middle], &audio[..4 * block_bytes], [Some("cut short"); 2]);
+
+    flac[middle] ^= 0xFF;
+    let mut expected = audio;
+    expected[4 * block_bytes..5 * block_bytes].fill(0);
+    assert_recovers(&flac, &expected, [Some("0.256 s of it are damaged"); 2]);
+}
+
+#[test]
+fn bad_input_is_refused_with_its_name_and_the_cause() {
+    let good = wav(PCM, 1, 16, &[0; 100]);
+    let with_chunks = |chunks| riff(&[fmt(PCM, 1, 16), chunks, chunk(b"data", &[])]);
+    for (file, cause) in [
+        (vec![], "empty"),
+        (b"Dear diary, this is not audio.".to_vec(), "not WAV, AIFF"),
+        (good[..30].to_vec(), "cut short before any audio"),
+        (riff(&[chunk(b"data", &[0; 4])]), "no format"),
+        (riff(&[chunk(b"fmt ", &[1, 0]), chunk(b"data", &[])]), "incomplete"),
+        (patched(&good, RATE_OFFSET, 7999), "7999 Hz; resample it to between 8000 and 192000"),
+        (patched(&good, RATE_OFFSET, u32::MAX), "4294967295 Hz"),
+        (wav(PCM, 0, 16, &[]), "0 channels"),
+        (wav(PCM, 65, 16, &[]), "65 channels; export it with 1 to 64"),
+        (wav(PCM, 1, 0, &[]), "0 bits"),
+        (wav(0x31, 1, 16, &[]), "0x0031"),
+        (wav(0x11, 1, 4, &[]), "blocks are too small"),
+        (with_chunks(patched(&chunk(b"bext", &[]), 4, u32::MAX - 1)), "damaged"),
+        (with_chunks(chunk(b"iXML", &vec![0; (16 << 20) + 1])), "limit of 16 MiB"),
+        (with_chunks(chunk(b"note", &[]).repeat(1025)), "1024 chunks"),
+    ] {
+        let folder = Folder::with("bad.wav", &file);
+        folder.denoise("bad.wav -o out.wav").ends(1, &["bad.wav", cause]);
+        assert_eq!(folder.list(""), ["bad.wav"]);
+    }
+    Folder::new().denoise("missing.wav -o out.wav").ends(1, &["cannot read missing.wav"]);
+}

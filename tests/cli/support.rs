@@ -1,0 +1,132 @@
+//! A folder to run the program in, and signals to give it.
+
+use std::f32::consts::TAU;
+use std::fs;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::{Child, Command, Output, Stdio};
+use std::thread;
+
+use tempfile::TempDir;
+
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_kalmer");
+
+pub struct Folder(TempDir);
+
+pub struct Run {
+    pub code: Option<i32>,
+    pub stdout: Vec<u8>,
+    pub stderr: String,
+}
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn with(name: &str, bytes: &[u8]) -> Self {
+        let folder = Self::new();
+        folder.write(name, bytes);
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, bytes: &[u8]) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), bytes).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    /// The sorted names in a subfolder, hidden ones too.
+    pub fn list(&self, name: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(name)).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// Starts any program here, with pipes for all three streams.
+    pub fn start<'a>(&self, program: &str, arguments: impl IntoIterator<Item = &'a str>) -> Child {
+        let mut command = Command::new(program);
+        command.args(arguments).current_dir(self.0.path());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.spawn().unwrap_or_else(|error| panic!("cannot run {program}: {error}"))
+    }
+
+    pub fn start_denoise(&self, arguments: &str) -> Child {
+        self.start(PROGRAM, ["denoise"].into_iter().chain(arguments.split_whitespace()))
+    }
+
+    pub fn denoise(&self, arguments: &str) -> Run {
+        self.pipe(&[], arguments)
+    }
+
+    pub fn pipe(&self, input: &[u8], arguments: &str) -> Run {
+        let mut child = self.start_denoise(arguments);
+        let mut stdin = child.stdin.take().unwrap();
+        thread::scope(|scope| {
+            // The program may refuse the input without reading it all.
+            scope.spawn(move || stdin.write_all(input));
+            Run::of(child)
+        })
+    }
+
+    /// Converts at 0 dB, which must pass without a warning, and returns the output.
+    #[track_caller]
+    pub fn copy(&self, input: &str, output: &str) -> Vec<u8> {
+        self.denoise(&format!("{input} -o {output} --reduction 0 -q -f")).is_silent();
+        self.read(output)
+    }
+}
+
+/// The file after a pass from WAV to WAV at 0 dB.
+#[track_caller]
+pub fn copied(file: &[u8]) -> Vec<u8> {
+    Folder::with("in", file).copy("in", "out.wav")
+}
+
+impl Run {
+    pub fn of(child: Child) -> Self {
+        let Output { status, stdout, stderr } = child.wait_with_output().unwrap();
+        Self { code: status.code(), stdout, stderr: String::from_utf8_lossy(&stderr).into() }
+    }
+
+    #[track_caller]
+    pub fn is_silent(self) -> Self {
+        assert_eq!((self.code, self.stderr.as_str()), (Some(0), ""));
+        self
+    }
+
+    /// Checks the exit code, and that standard error holds each phrase.
+    #[track_caller]
+    pub fn ends(self, code: i32, phrases: &[&str]) -> Self {
+        assert_eq!(self.code, Some(code), "{}", self.stderr);
+        for phrase in phrases {
+            assert!(self.stderr.contains(phrase), "no {phrase:?} in {:?}", self.stderr);
+        }
+        self
+    }
+}
+
+pub fn random_bytes(count: usize) -> Vec<u8> {
+    let mut bytes = vec![0; count];
+    fastrand::Rng::with_seed(1).fill(&mut bytes);
+    bytes
+}
+
+/// White noise at -40 dBFS, under a tone that sounds in the second half of every 8000 samples.
+pub fn noisy_tone(length: usize, seed: u64) -> Vec<f32> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let sample = |n: usize| {
+        let tone = if n % 8000 < 4000 { 0.0 } else { 0.3 * (TAU * (n % 40) as f32 / 40.0).sin() };
+        tone + 0.01 * 12_f32.sqrt() * (rng.f32() - 0.5)
+    };
+    (0..length).map(sample).collect()
+}
