@@ -84,7 +84,7 @@ pub fn resolve(path: &Path) -> PathBuf {
 }
 
 /// After a signal this removes the temporary files and ends the program. Committing goes through
-/// it because Ctrl-C also ends a program that feeds this one, which looks like the end of the audio.
+/// it because Ctrl-C also ends a program that feeds this one, which looks like the audio's end.
 fn lock_unless_interrupted() -> MutexGuard<'static, Vec<PathBuf>> {
     let temporary_paths = TEMPORARY_PATHS.lock().unwrap_or_else(PoisonError::into_inner);
     let signal = SIGNAL.load(Ordering::SeqCst) as i32;

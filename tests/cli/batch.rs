@@ -25,6 +25,14 @@ fn a_folder_means_the_audio_files_in_it_whatever_their_names() {
 }
 
 #[test]
+fn a_long_name_still_has_room_for_its_temporary_file() {
+    let name = format!("{}.wav", "a".repeat(251));
+    let folder = Folder::with(&name, &take(10));
+    folder.denoise(". --out-dir out -q").is_silent();
+    assert_eq!(folder.list("out"), [name]);
+}
+
+#[test]
 fn a_bad_file_stops_no_other_and_sets_the_exit_code() {
     let folder = Folder::with("in/0.wav", b"not audio");
     (1..9).for_each(|n| folder.write(&format!("in/{n}.wav"), &take(100 * n)));

@@ -1,5 +1,7 @@
 //! At 0 dB every lossless encoding comes back as it went in.
 
+use flac_codec::encode::{FlacSampleWriter, Options};
+
 use crate::riff::*;
 use crate::support::{Folder, copied, noisy_tone, random_bytes};
 
@@ -71,6 +73,23 @@ fn aiff_and_flac_hold_the_same_samples_at_any_length() {
             assert!(converted.starts_with(signature));
             assert!(body(&copied(&converted), b"data") == audio, "{name} {bits} {frames}");
         }
+    }
+}
+
+#[test]
+fn flac_of_unusual_depths_comes_back() {
+    for bits in [12_u32, 20, 32] {
+        let (folder, mut rng) = (Folder::new(), fastrand::Rng::with_seed(1));
+        // Channels that are alike make an encoder store their difference, which takes a bit more.
+        let frames = (0..5000).map(|_| rng.i32(..) >> (32 - bits)).map(|left| [left, left ^ 1]);
+        let stored: Vec<_> = frames.flatten().collect();
+        let (path, options) = (folder.path("in"), Options::default());
+        let mut flac = FlacSampleWriter::create(path, options, RATE_HZ, bits, 2, None).unwrap();
+        flac.write(&stored).unwrap();
+        flac.finalize().unwrap();
+        let spare_bits = bits.next_multiple_of(8) - bits;
+        let expected: Vec<_> = stored.iter().map(|sample| sample << spare_bits).collect();
+        assert!(samples::<i32>(&copied(&folder.copy("in", "out.flac"))) == expected, "{bits}");
     }
 }
 

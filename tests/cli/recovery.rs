@@ -78,6 +78,19 @@ fn damaged_flac_keeps_its_timing_and_cut_flac_gives_what_is_there() {
 }
 
 #[test]
+fn damaged_adpcm_keeps_its_length() {
+    let fmt = chunk(b"fmt ", &patched(&fmt_body(2, 1, 4), 12, 256 | 4 << 16));
+    // Found by fuzzing: codes that make the step size grow until it overflows.
+    let runaway = [&[0, 0xFF, 0x7F, 0, 0, 0, 0][..], &[0x88; 249]].concat();
+    let unknown_predictor = vec![0xFF; 256];
+    let file = riff(&[fmt, chunk(b"data", &[runaway, unknown_predictor].concat())]);
+    let folder = Folder::with("in.wav", &file);
+    folder.denoise("in.wav -o out.wav --reduction 0").ends(0, &["0.031 s of it are damaged"]);
+    let output = samples::<i16>(&folder.read("out.wav"));
+    assert!(output.len() == 1000 && output[500..] == [0; 500]);
+}
+
+#[test]
 fn bad_input_is_refused_with_its_name_and_the_cause() {
     let good = wav(PCM, 1, 16, &[0; 100]);
     let with_chunks = |chunks| riff(&[fmt(PCM, 1, 16), chunks, chunk(b"data", &[])]);

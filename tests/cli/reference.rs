@@ -1,7 +1,7 @@
 //! Real files, and files that FFmpeg makes, against FFmpeg's own decoding.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::riff::{body, float_wav};
 use crate::support::{Folder, Run, noisy_tone};
@@ -15,9 +15,20 @@ fn ffmpeg(folder: &Folder, arguments: &str) -> Run {
     Run::of(folder.start("ffmpeg", "-nostdin -v error -y".split(' ').chain(arguments.split(' '))))
 }
 
-fn decoded(folder: &Folder, name: &str) -> Vec<f64> {
-    let bytes = ffmpeg(folder, &format!("-i {name} -f f64le -")).ends(0, &[]).stdout;
-    bytes.as_chunks().0.iter().map(|&raw| f64::from_le_bytes(raw)).collect()
+/// The samples of each file. One run decodes them all, since FFmpeg is slow to start.
+fn decoded_all(folder: &Folder, names: &[String]) -> Vec<Vec<f64>> {
+    let inputs = names.iter().map(|name| format!("-i {name}"));
+    let outputs = (0..names.len()).map(|index| format!("-map {index}:a -f f64le {index}.raw"));
+    ffmpeg(folder, &inputs.chain(outputs).collect::<Vec<_>>().join(" ")).ends(0, &[]);
+    let samples = |index| {
+        let bytes = folder.read(&format!("{index}.raw"));
+        bytes.as_chunks().0.iter().map(|&raw| f64::from_le_bytes(raw)).collect()
+    };
+    (0..names.len()).map(samples).collect()
+}
+
+fn decoded<const N: usize>(folder: &Folder, names: [&str; N]) -> [Vec<f64>; N] {
+    decoded_all(folder, &names.map(String::from)).try_into().unwrap()
 }
 
 /// The largest difference over the length that both have.
@@ -36,55 +47,65 @@ fn encoded(channels: usize, options: &str) -> Folder {
 #[test]
 #[ignore = "needs ../shared and ffmpeg"]
 fn every_playable_shared_file_comes_back() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/formats");
-    let entries = |folder: &Path| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let files: Vec<_> =
-        entries(&root).filter(|path| path.is_dir()).flat_map(|path| entries(&path)).collect();
-    assert!(files.len() > 60);
-    for path in files {
-        println!("{}", path.display());
-        check_shared_file(path.file_name().unwrap().to_str().unwrap(), &path);
+    let (folder, mut names) = (Folder::new(), Vec::new());
+    for (name, input) in shared_files() {
+        let is = |parts: &[&str]| parts.iter().any(|part| name.contains(part));
+        folder.write(&name, &input);
+        let run = folder.denoise(&format!("{name} -o {name}.wav --reduction 0 -q"));
+        // The last has a rate of 1234 Hz.
+        if is(&["no-data", "incomplete-chunk", "20bit-extra"]) {
+            run.ends(1, &["cannot read", &name]);
+            continue;
+        }
+        if is(&["early-eof"]) {
+            run.ends(0, &["cut short"])
+        } else {
+            run.is_silent()
+        };
+        let output = folder.read(&format!("{name}.wav"));
+        assert!(keeps_metadata(&input, &output), "{name}");
+        // FFmpeg cannot read these, or misreads them.
+        if is(&["-be", "36bit", "45bit", "53bit", "24bit-4byte", "inconsistent"]) {
+            assert!(ends_with_same_audio(&input, &output), "{name}");
+        } else {
+            names.extend([name.clone(), format!("{name}.wav")]);
+        }
+    }
+    assert!(names.len() > 100);
+    let samples = decoded_all(&folder, &names);
+    for (name, [expected, actual]) in names.iter().step_by(2).zip(samples.as_chunks().0) {
+        // FFmpeg leaves the padding on an M4A. The length here is that of the file's edit list.
+        let length = if name == "RL.m4a" { 2 * 1_208_252 } else { expected.len() };
+        let is_lossy = [".m4a", ".mp3", ".ogg"].iter().any(|kind| name.ends_with(kind));
+        let tolerance = if is_lossy { LOSSY_TOLERANCE } else { 0.0 };
+        assert!(actual.len() == length && difference(expected, actual) <= tolerance, "{name}");
     }
 }
 
-fn check_shared_file(name: &str, path: &Path) {
-    let is = |parts: &[&str]| parts.iter().any(|part| name.contains(part));
-    let input = fs::read(path).unwrap();
-    let folder = Folder::with("in", &input);
-    let run = folder.denoise("in -o out.wav --reduction 0 -q");
-    // The last has a rate of 1234 Hz.
-    if is(&["no-data", "incomplete-chunk", "20bit-extra"]) {
-        run.ends(1, &["cannot read in"]);
-        return;
-    }
-    if is(&["early-eof"]) {
-        run.ends(0, &["cut short"])
-    } else {
-        run.is_silent()
-    };
-    let output = folder.read("out.wav");
-    // FFmpeg cannot read these, or misreads them. Their audio comes last.
-    let is_big_endian = input.starts_with(b"RIFX");
-    if is_big_endian || is(&["36bit", "45bit", "53bit", "24bit-4byte", "inconsistent"]) {
-        let mut audio = body(&output, b"data").to_vec();
-        if is_big_endian {
-            let sample_bytes = usize::from(body(&output, b"fmt ")[14] / 8);
-            audio.chunks_mut(sample_bytes).for_each(<[u8]>::reverse);
-        }
-        let is_last = |file: &[u8]| audio.len() >= 16 && file.ends_with(&audio);
-        return assert!(is_last(&input) || is_last(&input[..input.len() - 1]));
-    }
-    let (expected, actual) = (decoded(&folder, "in"), decoded(&folder, "out.wav"));
-    // FFmpeg leaves the padding on an M4A. The length here is that of the file's edit list.
-    assert_eq!(actual.len(), if is(&[".m4a"]) { 2 * 1_208_252 } else { expected.len() });
-    let tolerance = if is(&[".m4a", ".mp3", ".ogg"]) { LOSSY_TOLERANCE } else { 0.0 };
-    assert!(difference(&expected, &actual) <= tolerance);
-    for id in [b"bext", b"iXML", b"cue ", b"LIST", b"smpl"] {
+fn shared_files() -> impl Iterator<Item = (String, Vec<u8>)> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/formats");
+    let entries =
+        |folder: PathBuf| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let files = entries(root).filter(|path| path.is_dir()).flat_map(entries);
+    files.map(|path| (path.file_name().unwrap().display().to_string(), fs::read(path).unwrap()))
+}
+
+fn keeps_metadata(input: &[u8], output: &[u8]) -> bool {
+    [b"bext", b"iXML", b"cue ", b"LIST", b"smpl"].into_iter().all(|id| {
         // The last byte of the size tells a chunk from the same letters in a text.
-        if let Some(at) = input.windows(8).position(|head| head.starts_with(id) && head[7] == 0) {
-            assert!(input[at + 8..].starts_with(body(&output, id)));
-        }
+        let found = input.windows(8).position(|head| head.starts_with(id) && head[7] == 0);
+        found.is_none_or(|at| input[at + 8..].starts_with(body(output, id)))
+    })
+}
+
+fn ends_with_same_audio(input: &[u8], output: &[u8]) -> bool {
+    let mut audio = body(output, b"data").to_vec();
+    if input.starts_with(b"RIFX") {
+        let sample_bytes = usize::from(body(output, b"fmt ")[14] / 8);
+        audio.chunks_mut(sample_bytes).for_each(<[u8]>::reverse);
     }
+    // A byte of padding may follow.
+    audio.len() >= 16 && (input.ends_with(&audio) || input[..input.len() - 1].ends_with(&audio))
 }
 
 #[test]
@@ -105,11 +126,11 @@ fn lossless_and_adpcm_files_match_ffmpeg_in_every_output_format() {
         (2, "-f ipod -c:a alac", "wav flac"),
     ] {
         let folder = encoded(channels, options);
-        let expected = decoded(&folder, "in");
-        for output in outputs.split(' ').map(|extension| format!("out.{extension}")) {
-            folder.copy("in", &output);
-            assert!(decoded(&folder, &output) == expected, "{options} to {output}");
-        }
+        let mut names: Vec<_> = outputs.split(' ').map(|kind| format!("out.{kind}")).collect();
+        names.iter().for_each(|output| drop(folder.copy("in", output)));
+        names.push("in".into());
+        let samples = decoded_all(&folder, &names);
+        assert!(samples.windows(2).all(|pair| pair[0] == pair[1]), "{options}");
     }
 }
 
@@ -127,9 +148,9 @@ fn lossy_files_become_wav_with_the_timing_and_length_of_their_source() {
     ] {
         let folder = encoded(channels, options);
         folder.denoise("in --out-dir out --reduction 0 -q").is_silent();
-        let actual = decoded(&folder, "out/in.wav");
+        let [expected, actual] = decoded(&folder, ["in", "out/in.wav"]);
         assert_eq!(actual.len(), channels * FRAMES, "{options}");
-        assert!(difference(&actual, &decoded(&folder, "in")) < LOSSY_TOLERANCE, "{options}");
+        assert!(difference(&actual, &expected) < LOSSY_TOLERANCE, "{options}");
     }
 }
 
@@ -137,7 +158,7 @@ fn lossy_files_become_wav_with_the_timing_and_length_of_their_source() {
 #[ignore = "needs ffmpeg"]
 fn an_itunes_tag_trims_an_m4a_that_has_no_edit_list() {
     let folder = encoded(1, "-f ipod -use_editlist 0");
-    let whole = decoded(&folder, "in");
+    let [whole] = decoded(&folder, ["in"]);
     let boxed =
         |id: &[u8], body: &[u8]| [&(body.len() as u32 + 8).to_be_bytes(), id, body].concat();
     let text = format!("\0\0\0\x01\0\0\0\0 00000000 00000400 0000009B {FRAMES:016X}");
@@ -152,7 +173,7 @@ fn an_itunes_tag_trims_an_m4a_that_has_no_edit_list() {
     }
     folder.write("in", &file);
     folder.copy("in", "out.wav");
-    let actual = decoded(&folder, "out.wav");
+    let [actual] = decoded(&folder, ["out.wav"]);
     assert!(actual.len() == FRAMES && difference(&actual, &whole[0x400..]) < LOSSY_TOLERANCE);
 }
 
@@ -163,7 +184,7 @@ fn an_mp3_that_misstates_its_length_loses_no_audio() {
         let folder = encoded(1, &format!("{options} -id3v2_version 0"));
         folder.write("joined", &folder.read("in").repeat(2));
         folder.copy("joined", "out.wav");
-        assert!(decoded(&folder, "out.wav").len() >= 2 * FRAMES, "{options}");
+        assert!(decoded(&folder, ["out.wav"])[0].len() >= 2 * FRAMES, "{options}");
     }
 }
 
@@ -175,21 +196,22 @@ fn lossy_files_cut_short_give_what_is_there_and_a_warning() {
         let file = folder.read("in");
         folder.write("cut", &file[..file.len() * 4 / 5]);
         folder.denoise("cut -o out.wav --reduction 0 -q").ends(0, &["cut short"]);
-        let actual = decoded(&folder, "out.wav");
+        let [expected, actual] = decoded(&folder, ["in", "out.wav"]);
         assert!(actual.len() > FRAMES / 2, "{options}");
-        assert!(difference(&actual, &decoded(&folder, "in")) < LOSSY_TOLERANCE, "{options}");
+        assert!(difference(&actual, &expected) < LOSSY_TOLERANCE, "{options}");
     }
 }
 
 #[test]
 #[ignore = "needs ffmpeg"]
 fn what_ffmpeg_pipes_is_read_to_its_end() {
+    let folder = encoded(2, "-f wav");
     for options in ["-f wav", "-f wav -rf64 always", "-f aiff", "-f flac -sample_fmt s16"] {
-        let folder = encoded(2, "-f wav");
         let stream = ffmpeg(&folder, &format!("-i in {options} -")).stdout;
         let output = folder.pipe(&stream, "- -o - --reduction 0 -q").is_silent().stdout;
         folder.write("out.wav", &output);
-        assert!(decoded(&folder, "out.wav") == decoded(&folder, "in"), "{options}");
+        let [expected, actual] = decoded(&folder, ["in", "out.wav"]);
+        assert!(actual == expected, "{options}");
     }
 }
 

@@ -12,7 +12,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-pub use pcm::Encoding;
+pub use pcm::{Encoding, vectorised};
 pub use read::{Reader, looks_like_audio};
 pub use write::{Sink, Writer};
 
@@ -65,7 +65,8 @@ impl Format {
         let (lowest, highest) = SAMPLE_RATES_HZ.into_inner();
         ensure!(
             SAMPLE_RATES_HZ.contains(&sample_rate_hz),
-            "the sample rate is {sample_rate_hz} Hz; resample it to between {lowest} and {highest} Hz"
+            "the sample rate is {sample_rate_hz} Hz; \
+             resample it to between {lowest} and {highest} Hz"
         );
         let (fewest, most) = CHANNEL_COUNTS.into_inner();
         ensure!(

@@ -49,13 +49,18 @@ impl Encoding {
         let scale = full_scale(bytes);
         let rounder = if bytes <= WIDEST_ROUNDED_BYTES { ROUNDER } else { 0.0 };
         let (step, highest) = (scale.recip(), scale - 1.0);
-        let mut clipped = 0;
-        for sample in samples {
-            // Exactly full scale is one step too high, but nobody would call that clipping.
-            clipped += usize::from(sample.abs() > 1.0);
-            *sample = ((*sample * scale).clamp(-scale, highest) + rounder - rounder) * step;
-        }
-        clipped
+        vectorised(
+            #[inline(always)]
+            move || {
+                let mut clipped = 0;
+                for sample in samples {
+                    // Exactly full scale is one step too high, but nobody would call that clipping.
+                    clipped += usize::from(sample.abs() > 1.0);
+                    *sample = ((*sample * scale).clamp(-scale, highest) + rounder - rounder) * step;
+                }
+                clipped
+            },
+        )
     }
 
     /// Appends the samples in `bytes`, which it may reorder.
@@ -64,7 +69,9 @@ impl Encoding {
         let from_16_bits = |sample: i16| f64::from(sample) / full_scale(2);
         match self {
             Self::Signed { bytes: 1 } => unpack(bytes, samples, from_signed::<1>),
-            Self::Signed { bytes: 2 } => unpack(bytes, samples, from_signed::<2>),
+            Self::Signed { bytes: 2 } => {
+                unpack(bytes, samples, |raw| from_16_bits(i16::from_le_bytes(raw)))
+            }
             Self::Signed { bytes: 3 } => unpack(bytes, samples, from_signed::<3>),
             Self::Signed { bytes: 4 } => unpack(bytes, samples, from_signed::<4>),
             Self::Signed { bytes: 5 } => unpack(bytes, samples, from_signed::<5>),
@@ -118,23 +125,37 @@ pub fn full_scale(bytes: usize) -> f64 {
 }
 
 fn unpack<const N: usize>(bytes: &[u8], samples: &mut Vec<f64>, read: impl Fn([u8; N]) -> f64) {
-    samples.extend(bytes.as_chunks().0.iter().map(|&raw| read(raw)));
+    let start = samples.len();
+    samples.resize(start + bytes.len() / N, 0.0);
+    convert(bytes.as_chunks().0, &mut samples[start..], read);
 }
 
 fn pack<const N: usize>(samples: &[f64], bytes: &mut [u8], write: impl Fn(f64) -> [u8; N]) {
-    for (raw, &sample) in bytes.as_chunks_mut().0.iter_mut().zip(samples) {
-        *raw = write(sample);
-    }
+    convert(samples, bytes.as_chunks_mut().0, write);
+}
+
+fn convert<A: Copy, B>(from: &[A], to: &mut [B], change: impl Fn(A) -> B) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (to, &from) in to.iter_mut().zip(from) {
+                *to = change(from);
+            }
+        },
+    );
+}
+
+/// Compiles `work`, which must be inlined, for the widest vectors that this processor has.
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
 }
 
 fn from_signed<const N: usize>(raw: [u8; N]) -> f64 {
-    let mut wide = [0; 8];
-    wide[..N].copy_from_slice(&raw);
-    let wide = i64::from_le_bytes(wide);
+    // Only the narrower conversion vectorises.
     if N <= 4 {
-        f64::from((wide as i32) << (32 - 8 * N)) / full_scale(4)
+        f64::from(i32::from_le_bytes(resized(raw)) << (32 - 8 * N)) / full_scale(4)
     } else {
-        (wide << (64 - 8 * N)) as f64 / full_scale(8)
+        (i64::from_le_bytes(resized(raw)) << (64 - 8 * N)) as f64 / full_scale(8)
     }
 }
 
@@ -145,5 +166,12 @@ fn to_signed<const N: usize>(sample: f64) -> [u8; N] {
     } else {
         (scaled as i64).to_le_bytes()
     };
-    std::array::from_fn(|index| wide[index])
+    resized(wide)
+}
+
+/// A little-endian number cut short, or filled up with zeros.
+fn resized<const FROM: usize, const TO: usize>(raw: [u8; FROM]) -> [u8; TO] {
+    let mut resized = [0; TO];
+    resized[..FROM.min(TO)].copy_from_slice(&raw[..FROM.min(TO)]);
+    resized
 }

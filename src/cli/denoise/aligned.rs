@@ -3,6 +3,8 @@
 use anyhow::Result;
 use kalmer::Denoiser;
 
+use crate::audio::vectorised;
+
 pub struct Aligned {
     denoiser: Box<dyn Denoiser>,
     /// The denoiser's block, one buffer per channel.
@@ -35,37 +37,48 @@ impl Aligned {
         let channels = self.planes.len();
         self.input.drain(..self.output.len());
         self.input.extend_from_slice(samples);
-        self.split(samples);
+        // With the count as a constant, the loops for mono and stereo vectorise.
+        vectorised(
+            #[inline(always)]
+            || match channels {
+                1 => self.denoise(samples, 1),
+                2 => self.denoise(samples, 2),
+                _ => self.denoise(samples, channels),
+            },
+        )?;
+        Ok((&self.input[..self.output.len()], &mut self.output))
+    }
+
+    #[inline(always)]
+    fn denoise(&mut self, samples: &[f64], channels: usize) -> Result<()> {
+        let frames = samples.len() / channels;
+        for (channel, plane) in self.planes[..channels].iter_mut().enumerate() {
+            plane.resize(frames, 0.0);
+            for (sample, frame) in plane.iter_mut().zip(samples.chunks_exact(channels)) {
+                *sample = frame[channel] as f32;
+            }
+        }
+
         let mut block: Vec<_> = self.planes.iter_mut().map(Vec::as_mut_slice).collect();
         self.denoiser.process(&mut block)?;
 
-        let early_frames = self.lead_in_frames.min(samples.len() / channels);
+        let early_frames = self.lead_in_frames.min(frames);
         self.lead_in_frames -= early_frames;
-        self.output.resize(samples.len() - early_frames * channels, 0.0);
-        self.join(early_frames);
-        let input = &self.input[..self.output.len()];
-        for (after, &before) in self.output.iter_mut().zip(input) {
-            // The denoiser works in `f32`. A sample that it left alone gets its lower bits back.
-            let is_unchanged = (*after as f32 - before as f32).abs() < f32::MIN_POSITIVE;
-            *after = if is_unchanged { before } else { *after };
+        self.output.resize((frames - early_frames) * channels, 0.0);
+        for (channel, plane) in self.planes[..channels].iter().enumerate() {
+            let pairs =
+                self.output.chunks_exact_mut(channels).zip(self.input.chunks_exact(channels));
+            for ((after, before), &cleaned) in pairs.zip(&plane[early_frames..]) {
+                after[channel] = widen(cleaned, before[channel]);
+            }
         }
-        Ok((input, &mut self.output))
+        Ok(())
     }
+}
 
-    fn split(&mut self, samples: &[f64]) {
-        let channels = self.planes.len();
-        for (channel, plane) in self.planes.iter_mut().enumerate() {
-            plane.clear();
-            plane.extend(samples.chunks_exact(channels).map(|frame| frame[channel] as f32));
-        }
-    }
-
-    fn join(&mut self, first_frame: usize) {
-        for (channel, plane) in self.planes.iter().enumerate() {
-            let frames = self.output.chunks_exact_mut(self.planes.len());
-            frames
-                .zip(&plane[first_frame..])
-                .for_each(|(frame, &sample)| frame[channel] = sample.into());
-        }
-    }
+/// The denoiser works in `f32`. A sample that it left alone gets its lower bits back.
+#[inline(always)]
+fn widen(cleaned: f32, original: f64) -> f64 {
+    let is_unchanged = (cleaned - original as f32).abs() < f32::MIN_POSITIVE;
+    if is_unchanged { original } else { cleaned.into() }
 }

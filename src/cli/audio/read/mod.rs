@@ -29,7 +29,7 @@ use source::Source;
 /// Enough of the start of a file to tell its kind.
 const SIGNATURE_BYTES: usize = 12;
 /// About how many samples one read gives: few enough to stay in the processor's cache.
-const BLOCK_SAMPLES: usize = 16_384;
+const BLOCK_SAMPLES: usize = 8192;
 const WAY_OUT: &str = "convert it to WAV or FLAC with another program";
 
 #[derive(Clone, Copy, PartialEq)]

@@ -73,7 +73,7 @@ fn plain(error: flac_codec::Error) -> anyhow::Error {
     }
 }
 
-/// The encoder takes its writer for good and never flushes it, which would hide a last failed write.
+/// The encoder keeps its writer and never flushes it, which would hide a last failed write.
 #[derive(Clone)]
 struct SharedFile(Rc<RefCell<BufWriter<File>>>);
 

@@ -98,3 +98,25 @@ impl Layout for Wav {
         Ok([id, &field(riff_bytes), b"WAVE", &first[..], &chunks, b"data", &data_size].concat())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A test of the whole program would have to write 4 GiB.
+    #[test]
+    fn the_header_turns_into_rf64_in_the_same_space_once_the_size_overflows() {
+        let format = Format::new(48_000, 1, Encoding::Signed { bytes: 2 }).unwrap();
+        let wav = Wav::new(format, &[], Length::Unknown);
+        let largest = (1 << 32) - 74;
+        let header = |audio_bytes| wav.header(Some(audio_bytes), 0).unwrap();
+        let (riff, rf64) = (header(largest), header(largest + 2));
+        assert_eq!((riff.len(), rf64.len()), (80, 80));
+        assert!(riff.starts_with(b"RIFF\xFE\xFF\xFF\xFFWAVEJUNK"));
+        let sizes = [1 << 32, largest + 2, largest / 2 + 1].map(u64::to_le_bytes).concat();
+        assert!(
+            rf64.starts_with(&[b"RF64\xFF\xFF\xFF\xFFWAVEds64\x1C\0\0\0", &sizes[..]].concat())
+        );
+        assert!(rf64.ends_with(b"data\xFF\xFF\xFF\xFF"));
+    }
+}
