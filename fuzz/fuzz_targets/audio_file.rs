@@ -1,0 +1,34 @@
+//! Reads any bytes as a file and as a pipe, and writes what it finds as WAV.
+
+#![no_main]
+
+#[allow(dead_code, unused_imports, reason = "the program uses more of it")]
+#[path = "../../src/cli/audio/mod.rs"]
+mod audio;
+
+use std::io::{self, Cursor};
+
+use audio::{Container, Reader, Sink, Writer};
+use symphonia::core::io::{MediaSource, ReadOnlySource};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if let Ok((expected_frames, frames)) = copy(Box::new(Cursor::new(bytes.to_vec()))) {
+        // A header written to a pipe cannot be corrected, so it must be right from the start.
+        assert_eq!(expected_frames, Some(frames));
+    }
+    let _ = copy(Box::new(ReadOnlySource::new(Cursor::new(bytes.to_vec()))));
+});
+
+/// Returns the frames that the reader expected, and those that it gave.
+fn copy(source: Box<dyn MediaSource>) -> anyhow::Result<(Option<u64>, u64)> {
+    let mut reader = Reader::new(source)?;
+    let mut writer = Writer::new(Sink::Stream(Box::new(io::sink())), Container::Wav, &reader)?;
+    let (channels, mut samples, mut frames) = (reader.format().channels, Vec::new(), 0);
+    while reader.read(&mut samples)? {
+        assert_eq!(samples.len() % channels, 0);
+        frames += (samples.len() / channels) as u64;
+        writer.write(&mut samples)?;
+    }
+    writer.finish(&reader)?;
+    Ok((reader.expected_frames(), frames))
+}
