@@ -28,5 +28,6 @@ mod dsp;
 mod engine;
 
 pub use engine::{
-    Denoiser, Enhancer, Error, NoiseProfile, NoiseSource, ProfileError, ProfileLearner, Settings,
+    Denoiser, Enhancer, Error, NoiseProfile, NoiseSource, Preset, ProfileError, ProfileLearner,
+    Settings,
 };

@@ -13,6 +13,8 @@ use crate::dsp::row::Row;
 /// A band is sampled at twice the bands' spacing, so the bins from the centre of the band below to
 /// that of the band above span its whole spectrum.
 const REACH: usize = BINS_PER_BAND;
+/// A band hears the bins at its centre better than those at its edges, by this raised cosine.
+const BAND_TAPER: f32 = 0.6;
 
 pub struct BandFit {
     /// By lag, the weight of a bin at each distance above a band's centre. Below, its conjugate.
@@ -31,6 +33,7 @@ impl BandFit {
             let sinc = if lag == 0 { 1.0 } else { half_bin_angle.sin() / half_bin_angle };
             // The two ends are one frequency to the band, and the centre is added to itself.
             let share = if distance.is_multiple_of(REACH) { 0.5 } else { 1.0 } / (2 * REACH) as f32;
+            let share = share * (1.0 + BAND_TAPER * (PI * distance as f32 / REACH as f32).cos());
             Complex32::from_polar(share * sinc, 2.0 * half_bin_angle * distance as f32)
         };
         Self {

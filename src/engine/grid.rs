@@ -1,5 +1,7 @@
 //! The engine's grid in time and frequency, which is nearly the same at every sample rate.
 
+use crate::dsp::row::Row;
+
 const HOP_MS: usize = 4;
 /// The analysis window is 32 ms long.
 pub const WINDOW_HOPS: usize = 8;
@@ -43,6 +45,11 @@ impl Grid {
 
     pub fn bin_hz(self) -> f32 {
         self.sample_rate_hz as f32 / self.window_samples() as f32
+    }
+
+    /// A row with a value for each bin's frequency in hertz.
+    pub fn per_bin(self, value_at: impl Fn(f32) -> f32) -> Row {
+        Row::from_fn(self.bins(), |bin| value_at(bin as f32 * self.bin_hz()))
     }
 
     /// The power of a bin over the one-sided spectral density, in power per hertz, that gives it.

@@ -8,7 +8,7 @@ use super::Settings;
 use super::analysis::{Analysis, History};
 use super::band_fit::BandFit;
 use super::grid::Grid;
-use super::noise::LearnedNoise;
+use super::noise::{LearnedNoise, NoiseEstimate};
 use super::pitch::PitchCepstrum;
 use super::prior::{PriorHistory, PriorSnr};
 use super::profile::NoiseProfile;
@@ -17,13 +17,12 @@ use super::tracker::NoiseTracker;
 use crate::dsp::band_kalman::{BandKalman, BandModel, BandState, Passes};
 use crate::dsp::filter_bank::FilterBank;
 use crate::dsp::lanes::Simd;
-use crate::dsp::row::Row;
 
 /// All that linked channels share. A group is known by its first channel.
 #[derive(Clone)]
 struct Group {
     tracker: NoiseTracker,
-    noise: Row,
+    noise: NoiseEstimate,
     prior: PriorHistory,
     split: CmseSplit,
     kalman: BandKalman,
@@ -33,7 +32,7 @@ impl Group {
     fn new(grid: Grid) -> Self {
         Self {
             tracker: NoiseTracker::new(grid),
-            noise: Row::zeros(grid.bins()),
+            noise: NoiseEstimate::new(grid),
             prior: PriorHistory::new(grid),
             split: CmseSplit::new(grid),
             kalman: BandKalman::new(grid.bands()),
@@ -143,7 +142,17 @@ impl HopFilter {
     pub fn noise_density(&self, hz: f32) -> Option<f32> {
         let bin = (hz / self.grid.bin_hz()).round() as usize;
         let groups = if self.settings.link { &self.groups[..1] } else { &self.groups };
-        let total: Option<f32> = groups.iter().map(|group| group.noise.get(bin)).sum();
+        let total: Option<f32> = groups
+            .iter()
+            .map(|group| {
+                group
+                    .noise
+                    .power
+                    .get(bin)
+                    .zip(group.noise.belief.get(bin))
+                    .map(|(power, belief)| power * belief)
+            })
+            .sum();
         Some(total? / groups.len() as f32 / self.grid.power_per_density_hz())
     }
 
@@ -175,7 +184,7 @@ impl HopFilter {
     pub fn model_speech<S: Simd>(&mut self, simd: S, group: usize) {
         let Group { noise, prior, split, .. } = &mut self.groups[group];
         self.prior.update(simd, &self.analysis.power, noise, prior, &mut self.pitch);
-        self.fit.fit(simd, &self.prior.snr, noise, self.settings.lpc_order, &mut self.model);
+        self.fit.fit(simd, &self.prior.snr, &noise.power, self.settings.lpc_order, &mut self.model);
         split.update(&self.analysis, self.settings.cmse_threshold_db, &mut self.model.depth);
     }
 

@@ -12,31 +12,51 @@ use crate::dsp::units::db_to_power;
 /// No bin counts as cleaner than 70 dB, which bounds every ratio whatever the input's level.
 const LEAST_NOISE_SHARE: f32 = 1e-7;
 
+#[derive(Clone)]
+pub struct NoiseEstimate {
+    /// By bin, and mirrored.
+    pub power: Row,
+    /// How much of `power` to act on, from 0 to 1.
+    pub belief: Row,
+}
+
+impl NoiseEstimate {
+    pub fn new(grid: Grid) -> Self {
+        Self { power: Row::zeros(grid.bins()), belief: Row::zeros(grid.bins()) }
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.power.copy_from(&other.power);
+        self.belief.copy_from(&other.belief);
+    }
+}
+
 /// A profile on this engine's bins.
 pub struct LearnedNoise {
     /// One row for each channel, and a last one for all of them linked.
     powers: Vec<Row>,
-    /// 1 in the bins that the profile covers, and 0 above.
-    coverage: Row,
-    is_set: bool,
+    /// Where the profile ends, if there is one.
+    top_hz: Option<f32>,
+    bins_hz: Row,
 }
 
 impl LearnedNoise {
     pub fn new(grid: Grid, channels: usize) -> Self {
-        let zeros = Row::zeros(grid.bins());
-        Self { powers: vec![zeros.clone(); channels + 1], coverage: zeros, is_set: false }
+        Self {
+            powers: vec![Row::zeros(grid.bins()); channels + 1],
+            top_hz: None,
+            bins_hz: grid.per_bin(|hz| hz),
+        }
     }
 
     pub fn set(&mut self, grid: Grid, profile: Option<&NoiseProfile>) {
-        self.is_set = profile.is_some();
+        self.top_hz = profile.map(NoiseProfile::top_hz);
         let (Some(profile), Some((linked, channels))) = (profile, self.powers.split_last_mut())
         else {
             return;
         };
         let count = channels.len();
-        for bin in 0..grid.bins() {
-            let hz = bin as f32 * grid.bin_hz();
-            self.coverage[bin] = f32::from(hz <= profile.top_hz());
+        for (bin, &hz) in self.bins_hz.iter().enumerate() {
             for (channel, row) in channels.iter_mut().enumerate() {
                 row[bin] = profile.density(channel, count, hz) * grid.power_per_density_hz();
             }
@@ -44,7 +64,7 @@ impl LearnedNoise {
         }
     }
 
-    /// Writes the noise power of `channel`, or of the linked channels, to `noise`, mirrored.
+    /// Writes the estimate for `channel`, or for the linked channels.
     #[inline(always)]
     pub fn choose<S: Simd>(
         &self,
@@ -53,22 +73,23 @@ impl LearnedNoise {
         channel: usize,
         tracker: &NoiseTracker,
         analysis: &Analysis,
-        noise: &mut Row,
+        estimate: &mut NoiseEstimate,
     ) {
+        let NoiseEstimate { power: noise, belief } = estimate;
         let learned = &self.powers[if settings.link { self.powers.len() - 1 } else { channel }];
-        let uses_profile = self.is_set && settings.noise == NoiseSource::Profile;
-        let (belief, sensitivity) = (tracker.belief(), db_to_power(settings.sensitivity_db));
+        let profile_top_hz = self.top_hz.filter(|_| settings.noise == NoiseSource::Profile);
+        let sensitivity = db_to_power(settings.sensitivity_db);
         for at in vectors::<S>(noise.len()) {
-            let mut power = tracker.noise().load(simd, at) * belief;
-            if uses_profile {
+            let hz = self.bins_hz.load(simd, at);
+            let (mut power, mut trust) =
+                (tracker.noise().load(simd, at), tracker.opening().belief(hz));
+            if let Some(top_hz) = profile_top_hz {
                 // Above the profile's range its last level stands in until the tracker is believed.
-                let learned = learned.load(simd, at);
-                power = self.coverage.load(simd, at).if_above(
-                    0.0,
-                    learned,
-                    learned.mul_add(1.0 - belief, power),
-                );
+                let tracked = hz.if_above(top_hz, trust, 0.0);
+                power = learned.load(simd, at).mul_add(1.0 - tracked, power * tracked);
+                trust = trust.constant(1.0);
             }
+            belief.store(at, trust);
             let least = analysis.broad.load(simd, at).max(LEAST_POWER / LEAST_NOISE_SHARE)
                 * LEAST_NOISE_SHARE;
             noise.store(at, (power * sensitivity).max(least));

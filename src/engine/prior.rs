@@ -4,9 +4,10 @@
 //! The envelope and the pitch follow quickly and the rest slowly, so speech stays and warble goes.
 
 use super::grid::{Grid, nominal_bin};
+use super::noise::NoiseEstimate;
 use super::pitch::{PITCH_PERIODS, PitchCepstrum, VOICE_BINS, quefrency};
 use crate::dsp::cepstrum::CosineTransform;
-use crate::dsp::lanes::{Simd, vectors};
+use crate::dsp::lanes::{Lanes, MAX_LANES, Simd, vectors};
 use crate::dsp::row::Row;
 
 const LEAST_MEASURED_SNR: f32 = 0.008;
@@ -15,6 +16,17 @@ const MAX_SNR: f32 = 1e4;
 const LOG_BIAS: f32 = 1.86;
 /// Low noise swells most, so the SNR is doubted below this.
 const DOUBT_CORNER_HZ: f32 = 600.0;
+/// Above this knee, which steady noise does not reach, the log SNR gains a slope. At low
+/// frequencies it is negative, for swells of noise; at high ones positive, for soft fricatives.
+const KNEE_NEPERS: f32 = -1.5;
+const LOW_SLOPE: f32 = -0.25;
+const HIGH_SLOPE: f32 = 0.4;
+const SLOPE_CORNER_HZ: f32 = 2000.0;
+
+/// A mean prior SNR this high, over the voice's range, is not noise alone.
+const SPEECH_MEAN_SNR: f32 = 0.25;
+const LEAST_PRESENCE: f32 = 0.01;
+const PRESENCE_RELEASE_S: f32 = 0.08;
 
 const TILT_TOP_S: f32 = 0.000_19;
 const TILT_FOLLOW_S: f32 = 0.002;
@@ -37,6 +49,7 @@ pub struct PriorHistory {
     cepstrum: Row,
     rates: Row,
     air: Row,
+    presence: f32,
 }
 
 impl PriorHistory {
@@ -44,6 +57,7 @@ impl PriorHistory {
         Self {
             cepstrum: Row::zeros(VOICE_BINS),
             rates: resting_rates(grid),
+            presence: 1.0,
             air: Row::zeros(grid.bins().max(VOICE_BINS)),
         }
     }
@@ -52,6 +66,7 @@ impl PriorHistory {
         self.cepstrum.copy_from(&other.cepstrum);
         self.rates.copy_from(&other.rates);
         self.air.copy_from(&other.air);
+        self.presence = other.presence;
     }
 }
 
@@ -69,7 +84,9 @@ pub struct PriorSnr {
     pitch_rate: f32,
     relax_rate: f32,
     air_rate: f32,
+    presence_rate: f32,
     weights: Row,
+    slopes: Row,
     measured: Row,
     smoothed: Row,
     pub snr: Row,
@@ -77,17 +94,17 @@ pub struct PriorSnr {
 
 impl PriorSnr {
     pub fn new(grid: Grid) -> Self {
-        let weight = |bin| {
-            let hz = bin as f32 * grid.bin_hz();
-            LOG_BIAS * (hz + 1.0) / (hz + DOUBT_CORNER_HZ)
-        };
         Self {
             transform: CosineTransform::new(VOICE_BINS),
             resting_rates: resting_rates(grid),
             pitch_rate: grid.rate(PITCH_FOLLOW_S),
             relax_rate: grid.rate(RELAX_S),
+            presence_rate: grid.rate(PRESENCE_RELEASE_S),
             air_rate: grid.rate(AIR_FOLLOW_S),
-            weights: Row::from_fn(grid.bins(), weight),
+            weights: grid.per_bin(|hz| LOG_BIAS * (hz + 1.0) / (hz + DOUBT_CORNER_HZ)),
+            slopes: grid.per_bin(|hz| {
+                HIGH_SLOPE + (LOW_SLOPE - HIGH_SLOPE) / (1.0 + (hz / SLOPE_CORNER_HZ).powi(2))
+            }),
             measured: Row::zeros(grid.bins().max(VOICE_BINS)),
             smoothed: Row::zeros(grid.bins().max(VOICE_BINS)),
             snr: Row::zeros(grid.bins()),
@@ -99,19 +116,47 @@ impl PriorSnr {
         &mut self,
         simd: S,
         power: &Row,
-        noise: &Row,
+        noise: &NoiseEstimate,
         history: &mut PriorHistory,
         pitch: &mut PitchCepstrum,
     ) {
-        self.measure(simd, power, noise);
+        self.measure(simd, power, &noise.power);
         self.adapt_rates(simd, &mut history.rates, pitch);
         self.smooth_air(simd, &mut history.air);
         self.smooth_voice(simd, history);
+        self.shape(simd);
+        let presence = self.presence(simd, &mut history.presence);
         for at in vectors::<S>(self.snr.len()) {
-            let snr = self.smoothed.load(simd, at).exp().min(MAX_SNR);
-            self.snr.store(at, snr * self.weights.load(simd, at));
+            // Noise that is not believed counts as speech.
+            let belief = noise.belief.load(simd, at).max(1.0 / MAX_SNR);
+            let snr = self.snr.load(simd, at).mul_add(presence, 1.0 - belief) / belief;
+            self.snr.store(at, snr.min(MAX_SNR));
         }
         self.snr.mirror();
+    }
+
+    #[inline(always)]
+    fn shape<S: Simd>(&mut self, simd: S) {
+        for at in vectors::<S>(self.snr.len()) {
+            let log_snr = self.smoothed.load(simd, at);
+            let log_snr =
+                (log_snr - KNEE_NEPERS).max(0.0).mul_add(self.slopes.load(simd, at), log_snr);
+            self.snr.store(at, log_snr.exp() * self.weights.load(simd, at));
+        }
+    }
+
+    /// Falls towards 0 in a pause, where the few bins that stand out by chance would warble.
+    #[inline(always)]
+    fn presence<S: Simd>(&self, simd: S, held: &mut f32) -> f32 {
+        let bins = (self.snr.len() - 1).min(VOICE_BINS - 1) / MAX_LANES * MAX_LANES;
+        let mut total = Lanes::splat(simd, 0.0);
+        for at in vectors::<S>(bins) {
+            total = total + self.snr.load(simd, at);
+        }
+        let now =
+            (total.sum() / (bins as f32 * SPEECH_MEAN_SNR)).min(1.0).powi(2).max(LEAST_PRESENCE);
+        *held = now.max(*held + (now - *held) * self.presence_rate);
+        *held
     }
 
     #[inline(always)]

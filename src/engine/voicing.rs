@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::analysis::Analysis;
 use super::grid::{Grid, nominal_bin};
 use super::pitch::{HARMONIC_BINS, PITCH_PERIODS, PitchCepstrum, VOICE_BINS};
 use crate::dsp::lanes::{Lanes, Simd, vectors};
@@ -15,6 +14,8 @@ const ENVELOPE_REACH_HZ: f32 = 250.0;
 const CEPSTRUM_FOLLOW_S: f32 = 0.011;
 /// The cepstral peak, in nepers, that noise does not reach.
 const PITCH_PEAK: f32 = 0.51;
+/// Lower while the noise is not known, when a missed vowel would be taken for it.
+const OPENING_PITCH_PEAK: f32 = 0.46;
 /// A note with too few harmonics for the cepstrum still has one that stands out by this much.
 const TONE_PROMINENCE_DB: f32 = 19.0;
 const TONE_BINS: Range<usize> = nominal_bin(90.0)..nominal_bin(1100.0);
@@ -64,21 +65,24 @@ impl Voicing {
         (self.hops_left, self.syllables) = (other.hops_left, other.syllables);
     }
 
-    /// Judges only what stands above `noise`, so that a known buzz is not taken for a voice.
+    /// Judges only what stands above `known_noise`, so that a known buzz is not taken for a voice.
     #[inline(always)]
     pub fn classify<S: Simd>(
         &mut self,
         simd: S,
-        analysis: &Analysis,
-        noise: &Row,
+        power: &Row,
+        known_noise: Option<&Row>,
         pitch: &mut PitchCepstrum,
     ) -> Sound {
-        let power = &analysis.power;
         let floor = power.largest_in(simd, 0..HARMONIC_BINS) * db_to_power(-RANGE_DB);
         let mut total = Lanes::splat(simd, 0.0);
         for at in vectors::<S>(HARMONIC_BINS) {
             let power = power.load(simd, at);
-            self.level.store(at, (power / noise.load(simd, at).max(floor)).max(1.0).ln());
+            let mask = match known_noise {
+                Some(noise) => noise.load(simd, at).max(floor),
+                None => power.constant(floor),
+            };
+            self.level.store(at, (power / mask).max(1.0).ln());
             total = total + power;
         }
         self.level.mirror();
@@ -93,7 +97,8 @@ impl Voicing {
             self.cepstrum.store(at, followed.abs().if_above(1e-9, followed, 0.0));
         }
 
-        let is_pitched = self.cepstrum.largest_in(simd, PITCH_PERIODS) > PITCH_PEAK
+        let least_peak = if known_noise.is_some() { PITCH_PEAK } else { OPENING_PITCH_PEAK };
+        let is_pitched = self.cepstrum.largest_in(simd, PITCH_PERIODS) > least_peak
             || self.detail.largest_in(simd, TONE_BINS) > db_to_nepers(TONE_PROMINENCE_DB);
         self.hops_left =
             if is_pitched { self.hangover_hops } else { self.hops_left.saturating_sub(1) };

@@ -16,7 +16,7 @@ use super::row::Row;
 
 pub const MAX_ORDER: usize = 8;
 /// How far each further pass moves the model towards the last pass's estimate.
-const REFIT_RATE: f32 = 0.4;
+const REFIT_RATE: f32 = 0.25;
 /// An estimate counts for no more than this over the noise, which keeps the refit within `f32`.
 const MAX_REFIT_SNR: f32 = 1e4;
 /// Lifts the model's spectrum a little, so that rounding cannot make it singular.
@@ -150,9 +150,24 @@ impl BandKalman {
         self.order = order;
     }
 
+    /// Each size is a function of its own: inlined into one, they take minutes to compile.
+    #[inline(never)]
+    fn step_sized<S: Simd, const SIZE: usize>(
+        &mut self,
+        simd: S,
+        model: &BandModel,
+        passes: Passes,
+        channels: &mut [BandState],
+    ) {
+        simd.vectorize(
+            #[inline(always)]
+            || self.step_unrolled::<S, SIZE>(simd, model, passes, channels),
+        );
+    }
+
     /// With the size known at compile time, the loops over it unroll into straight vector code.
     #[inline(always)]
-    fn step_sized<S: Simd, const SIZE: usize>(
+    fn step_unrolled<S: Simd, const SIZE: usize>(
         &mut self,
         simd: S,
         model: &BandModel,

@@ -1,5 +1,6 @@
 //! The stored form of a profile. docs/stored-formats.md describes it.
 
+use std::io::Read;
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
@@ -11,6 +12,7 @@ use crate::engine::error::CHANNEL_COUNTS;
 
 const FORMAT: &str = "kalmer-noise-profile";
 const VERSION: u64 = 1;
+const MAX_FILE_MIB: u64 = 8;
 const STEPS_HZ: RangeInclusive<f32> = 1.0..=1000.0;
 const LEVEL_COUNTS: RangeInclusive<usize> = 2..=8192;
 const MAX_TOP_HZ: f32 = 96_000.0;
@@ -27,28 +29,25 @@ pub struct Stored {
 }
 
 impl NoiseProfile {
-    /// The largest file that [`from_json`](Self::from_json) takes. Read no more than one byte past
-    /// this from a file of unknown size.
-    pub const MAX_JSON_BYTES: usize = 8 << 20;
-
     /// The profile as a versioned JSON file.
     pub fn to_json(&self) -> String {
         // Numbers and text always serialise.
         serde_json::to_string(self).unwrap_or_default() + "\n"
     }
 
-    /// Reads a file's bytes: UTF-8, or UTF-16 with a byte-order mark, with any line ends.
+    /// Reads such a file: UTF-8, or UTF-16 with a byte-order mark, with any line ends.
     ///
     /// # Errors
-    /// If it is damaged, too large, or from a later release.
-    pub fn from_json(bytes: &[u8]) -> Result<Self, ProfileError> {
-        if bytes.len() > Self::MAX_JSON_BYTES {
+    /// If it cannot be read, or is damaged, larger than 8 MiB, or from a later release.
+    pub fn from_json(file: impl Read) -> Result<Self, ProfileError> {
+        let mut bytes = Vec::new();
+        file.take((MAX_FILE_MIB << 20) + 1).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 > MAX_FILE_MIB << 20 {
             return damaged(format!(
-                "it is larger than the {} MiB that a profile can be",
-                Self::MAX_JSON_BYTES >> 20
+                "it is larger than the {MAX_FILE_MIB} MiB that a profile can be"
             ));
         }
-        let text = decode(bytes)?;
+        let text = decode(&bytes)?;
         if text.trim().is_empty() {
             return damaged("it is empty");
         }

@@ -14,7 +14,7 @@ const SHORTEST_SECTION_S: f32 = 0.5;
 const SILENT_DB: f32 = -300.0;
 
 /// Why a profile could not be learned or read.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ProfileError {
     /// The section held only silence.
@@ -31,6 +31,9 @@ pub enum ProfileError {
     /// The file is not a whole profile, for this reason.
     #[error("{0}; choose a profile that Kalmer saved, or learn it again")]
     Damaged(String),
+    /// The file could not be read.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
 }
 
 /// The spectrum of a room's noise, from a [`ProfileLearner`] or a file.
