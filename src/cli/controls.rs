@@ -1,17 +1,26 @@
 //! The flags that set the sound.
 
 use std::fmt::Display;
+use std::fs::File;
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 use std::str::FromStr;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
+use clap::builder::{PathBufValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ValueEnum};
-use kalmer::{Denoiser, Enhancer, Settings};
+use kalmer::{Denoiser, Enhancer, NoiseProfile, NoiseSource, Preset, ProfileError, Settings};
+
+use crate::console;
 
 /// Each is `None` when left unset.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Controls")]
 pub struct Controls {
+    /// A starting point, which the other controls then change
+    #[arg(long, value_name = "NAME", value_parser = preset_parser())]
+    preset: Option<Preset>,
+
     /// How far the noise falls. At 0 the output is the input
     #[arg(long, value_name = "DB", ranged = (Settings::REDUCTION_DB, defaults().reduction_db))]
     reduction: Option<f32>,
@@ -38,6 +47,14 @@ pub struct Controls {
     #[arg(long, switch = if defaults().robust_gain { "on" } else { "off" })]
     robust_gain: Option<Switch>,
 
+    /// Where the noise estimate comes from [default: profile with --profile, else adaptive]
+    #[arg(long, value_name = "adaptive|profile", hide_possible_values = true)]
+    noise: Option<Noise>,
+
+    /// A noise profile, from `kalmer learn` or the plugin's editor
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(read_profile))]
+    profile: Option<NoiseProfile>,
+
     /// On keeps the stereo image; off suits separate microphones
     #[arg(long, switch = "on for two channels, off for more")]
     link: Option<Switch>,
@@ -49,11 +66,31 @@ pub struct Controls {
 
 impl Controls {
     pub fn denoiser(&self, sample_rate_hz: u32, channels: usize) -> Result<Box<dyn Denoiser>> {
-        Ok(Box::new(Enhancer::new(sample_rate_hz, channels, &self.settings(channels))?))
+        let mut denoiser = Enhancer::new(sample_rate_hz, channels, &self.settings(channels))?;
+        denoiser.set_profile(self.profile.as_ref());
+        Ok(Box::new(denoiser))
+    }
+
+    /// Looks at the flags together, once, before any file is touched.
+    pub fn check(&self) -> Result<()> {
+        match (self.noise, &self.profile) {
+            (Some(Noise::Adaptive), Some(_)) => {
+                bail!("--noise adaptive would ignore --profile; leave one of them out")
+            }
+            (Some(Noise::Profile), None) => console::warn(
+                "--noise profile",
+                "there is no --profile FILE, so the estimate is adaptive; make one with `kalmer learn`",
+            ),
+            _ => {}
+        }
+        Ok(())
     }
 
     fn settings(&self, channels: usize) -> Settings {
-        let mut settings = defaults();
+        let mut settings = self.preset.map_or(defaults(), |preset| preset.applied_to(&defaults()));
+        if self.profile.is_some() {
+            settings.noise = NoiseSource::Profile;
+        }
         settings.reduction_db = self.reduction.unwrap_or(settings.reduction_db);
         settings.sensitivity_db = self.sensitivity.unwrap_or(settings.sensitivity_db);
         settings.lpc_order = self.lpc_order.unwrap_or(settings.lpc_order);
@@ -68,6 +105,24 @@ impl Controls {
 
 fn defaults() -> Settings {
     Settings::default()
+}
+
+fn preset_parser() -> impl TypedValueParser<Value = Preset> {
+    let names =
+        Preset::ALL.iter().map(|preset| PossibleValue::new(preset.name()).help(preset.summary()));
+    PossibleValuesParser::new(names).try_map(|name| {
+        Preset::ALL.iter().copied().find(|preset| preset.name() == name).ok_or("no such preset")
+    })
+}
+
+fn read_profile(path: PathBuf) -> Result<NoiseProfile, ProfileError> {
+    NoiseProfile::from_json(File::open(path)?)
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Noise {
+    Adaptive,
+    Profile,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -4,6 +4,7 @@ mod audio;
 mod console;
 mod controls;
 mod denoise;
+mod learn;
 mod pending_file;
 mod plot;
 
@@ -17,11 +18,14 @@ use clap::Parser;
 enum Command {
     /// Clean audio files
     Denoise(denoise::Args),
+    /// Learn a noise profile from room tone
+    Learn(learn::Args),
 }
 
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Denoise(args) => denoise::run(&args),
+        Command::Learn(args) => learn::run(&args).map(|()| ExitCode::SUCCESS),
     };
     outcome.unwrap_or_else(|error| {
         console::error(&error);

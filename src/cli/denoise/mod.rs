@@ -60,6 +60,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {
+    args.controls.check()?;
     let jobs = plan::jobs(args)?;
     let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
     let work = || {
