@@ -16,7 +16,7 @@ fn a_folder_means_the_audio_files_in_it_whatever_their_names() {
     }
     folder.write("in/really flac.wav", &flac);
     folder.write("in/notes.txt", b"Take 1 was the best.");
-    folder.denoise("in in/a.wav --out-dir new/out -q --reduction 0").is_silent();
+    folder.denoise("in in/a.wav --out-dir new/out -q --reduction 0").ends_quietly();
     let names = ["Tök 1 録音.WAV", "a.wav", "b.FLAC", "no extension", "really flac.wav"];
     assert_eq!(folder.list("new/out"), names);
     assert_eq!(folder.read("new/out/b.FLAC"), flac);
@@ -28,7 +28,7 @@ fn a_folder_means_the_audio_files_in_it_whatever_their_names() {
 fn a_long_name_still_has_room_for_its_temporary_file() {
     let name = format!("{}.wav", "a".repeat(251));
     let folder = Folder::with(&name, &take(10));
-    folder.denoise(". --out-dir out -q").is_silent();
+    folder.denoise(". --out-dir out -q").ends_quietly();
     assert_eq!(folder.list("out"), [name]);
 }
 

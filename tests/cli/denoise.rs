@@ -31,7 +31,7 @@ fn every_control_gives_the_samples_of_the_library() {
     for (channels, flags, change) in cases {
         let mut clip = take(channels);
         let folder = Folder::with("in.wav", &float_wav(&clip));
-        folder.denoise(&format!("in.wav -o out.wav -q {flags}")).is_silent();
+        folder.denoise(&format!("in.wav -o out.wav -q {flags}")).ends_quietly();
 
         let mut settings = Settings::default();
         change(&mut settings);
@@ -58,7 +58,7 @@ fn a_value_out_of_range_is_refused_with_the_range() {
 
 #[test]
 fn help_gives_examples_ranges_and_defaults() {
-    let help = String::from_utf8(Folder::new().denoise("--help").is_silent().stdout).unwrap();
+    let help = String::from_utf8(Folder::new().denoise("--help").ends_quietly().stdout).unwrap();
     let help = help.split_whitespace().collect::<Vec<_>>().join(" ");
     let reduction = format!("[0 to 40, default: {}]", Settings::default().reduction_db);
     assert!(help.contains(&reduction) && help.contains("kalmer denoise take.wav -o"), "{help}");
@@ -68,12 +68,12 @@ fn help_gives_examples_ranges_and_defaults() {
 fn pipes_carry_the_same_audio_as_files() {
     let input = float_wav(&take(2));
     let folder = Folder::with("in.wav", &input);
-    folder.denoise("in.wav -o out.wav -q").is_silent();
+    folder.denoise("in.wav -o out.wav -q").ends_quietly();
     let expected = folder.read("out.wav");
     assert!(folder.denoise("in.wav -o -").ends(0, &["standard output"]).stdout == expected);
 
-    let piped = folder.pipe(&input, "- -o - -q").is_silent().stdout;
-    folder.pipe(&piped, "- -o again.wav -q --reduction 0").is_silent();
+    let piped = folder.pipe(&input, "- -o - -q").ends_quietly().stdout;
+    folder.pipe(&piped, "- -o again.wav -q --reduction 0").ends_quietly();
     assert!(samples::<f32>(&folder.read("again.wav")) == samples::<f32>(&expected));
 }
 
@@ -119,7 +119,7 @@ fn the_plot_shows_when_there_is_noise_and_that_it_falls() {
     // Long enough for the columns to be merged.
     let audio = [random_bytes(480_000), vec![0; 480_000]].concat();
     let folder = Folder::with("in.wav", &wav(PCM, 1, 16, &audio));
-    folder.denoise("in.wav -o out.wav -q --plot out.png").is_silent();
+    folder.denoise("in.wav -o out.wav -q --plot out.png").ends_quietly();
     let at = plot_brightness(folder.read("out.png"));
     let (before, after, silence) = (at(0.45, 0.12), at(0.45, 0.6), at(0.52, 0.12));
     assert!(before > after + 15 && after > silence + 50, "{before} {after} {silence}");
@@ -128,6 +128,6 @@ fn the_plot_shows_when_there_is_noise_and_that_it_falls() {
 #[test]
 fn an_empty_file_can_be_plotted() {
     let folder = Folder::with("in.wav", &wav(PCM, 1, 16, &[]));
-    folder.denoise("in.wav -o out.wav -q --plot out.png").is_silent();
+    folder.denoise("in.wav -o out.wav -q --plot out.png").ends_quietly();
     assert!(plot_brightness(folder.read("out.png"))(0.3, 0.2) < 10);
 }

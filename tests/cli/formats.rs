@@ -33,7 +33,7 @@ fn doubles_keep_all_their_bits_and_removed_is_then_silent() {
     let folder = Folder::with("in.wav", &wav(FLOAT, 2, 64, &audio));
     assert!(body(&folder.copy("in.wav", "out.wav"), b"data") == audio);
 
-    let removed = folder.denoise("in.wav -o - -q --reduction 0 --removed").is_silent().stdout;
+    let removed = folder.denoise("in.wav -o - -q --reduction 0 --removed").ends_quietly().stdout;
     let removed = body(&removed, b"data").as_chunks().0;
     assert!(removed.iter().all(|&raw| f64::from_le_bytes(raw).abs() < 1e-37));
 }

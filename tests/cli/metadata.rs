@@ -22,9 +22,9 @@ fn recording() -> Vec<u8> {
 fn chunks_and_the_channel_mask_stay_but_stale_peaks_go() {
     let input = recording();
     let folder = Folder::with("in.wav", &input);
-    folder.denoise("in.wav -o file.wav -q").is_silent();
-    folder.pipe(&input, "- -o from_pipe.wav -q").is_silent();
-    let to_pipe = folder.denoise("in.wav -o - -q").is_silent().stdout;
+    folder.denoise("in.wav -o file.wav -q").ends_quietly();
+    folder.pipe(&input, "- -o from_pipe.wav -q").ends_quietly();
+    let to_pipe = folder.denoise("in.wav -o - -q").ends_quietly().stdout;
     for output in [folder.read("file.wav"), folder.read("from_pipe.wav"), to_pipe] {
         for id in [b"bext", b"fmt ", b"cue ", b"LIST", b"iXML", b"id3 "] {
             assert_eq!(body(&output, id), body(&input, id));

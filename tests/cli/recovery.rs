@@ -14,7 +14,7 @@ fn assert_recovers(file: &[u8], audio: &[u8], warnings: [Option<&str>; 2]) {
         let run = folder.pipe(file, &format!("{input} -o out.wav --reduction 0 -q -f"));
         match warning {
             Some(warning) => run.ends(0, &["warning", warning]),
-            None => run.is_silent(),
+            None => run.ends_quietly(),
         };
         assert!(body(&folder.read("out.wav"), b"data") == audio, "{input}");
     }

@@ -40,7 +40,7 @@ fn difference(a: &[f64], b: &[f64]) -> f64 {
 fn encoded(channels: usize, options: &str) -> Folder {
     let clip: Vec<_> = (0..channels).map(|seed| noisy_tone(FRAMES, seed as u64)).collect();
     let folder = Folder::with("source.wav", &float_wav(&clip));
-    ffmpeg(&folder, &format!("-i source.wav {options} in")).is_silent();
+    ffmpeg(&folder, &format!("-i source.wav {options} in")).ends_quietly();
     folder
 }
 
@@ -60,7 +60,7 @@ fn every_playable_shared_file_comes_back() {
         if is(&["early-eof"]) {
             run.ends(0, &["cut short"])
         } else {
-            run.is_silent()
+            run.ends_quietly()
         };
         let output = folder.read(&format!("{name}.wav"));
         assert!(keeps_metadata(&input, &output), "{name}");
@@ -147,7 +147,7 @@ fn lossy_files_become_wav_with_the_timing_and_length_of_their_source() {
         (2, "-f ipod -movflags faststart"),
     ] {
         let folder = encoded(channels, options);
-        folder.denoise("in --out-dir out --reduction 0 -q").is_silent();
+        folder.denoise("in --out-dir out --reduction 0 -q").ends_quietly();
         let [expected, actual] = decoded(&folder, ["in", "out/in.wav"]);
         assert_eq!(actual.len(), channels * FRAMES, "{options}");
         assert!(difference(&actual, &expected) < LOSSY_TOLERANCE, "{options}");
@@ -208,7 +208,7 @@ fn what_ffmpeg_pipes_is_read_to_its_end() {
     let folder = encoded(2, "-f wav");
     for options in ["-f wav", "-f wav -rf64 always", "-f aiff", "-f flac -sample_fmt s16"] {
         let stream = ffmpeg(&folder, &format!("-i in {options} -")).stdout;
-        let output = folder.pipe(&stream, "- -o - --reduction 0 -q").is_silent().stdout;
+        let output = folder.pipe(&stream, "- -o - --reduction 0 -q").ends_quietly().stdout;
         folder.write("out.wav", &output);
         let [expected, actual] = decoded(&folder, ["in", "out.wav"]);
         assert!(actual == expected, "{options}");

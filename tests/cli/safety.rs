@@ -17,7 +17,7 @@ fn only_force_overwrites() {
         folder.write(name, b"precious");
         folder.denoise(&format!("in.wav {flags}")).ends(1, &[name, "--force"]);
         assert_eq!((folder.read(name), folder.list("").len()), (b"precious".to_vec(), 2));
-        folder.denoise(&format!("in.wav {flags} --force -q")).is_silent();
+        folder.denoise(&format!("in.wav {flags} --force -q")).ends_quietly();
         assert!(folder.read(name).len() > 1000);
     }
 }
@@ -25,8 +25,8 @@ fn only_force_overwrites() {
 #[test]
 fn a_file_can_be_cleaned_in_place() {
     let folder = Folder::with("in.wav", &take());
-    let expected = folder.denoise("in.wav -o - -q").is_silent().stdout;
-    folder.denoise("in.wav -o in.wav -f -q").is_silent();
+    let expected = folder.denoise("in.wav -o - -q").ends_quietly().stdout;
+    folder.denoise("in.wav -o in.wav -f -q").ends_quietly();
     assert!(folder.read("in.wav") == expected && expected != take());
     assert_eq!(folder.list(""), ["in.wav"]);
 }
@@ -36,7 +36,7 @@ fn a_closed_pipe_ends_quietly() {
     let folder = Folder::with("in.wav", &take());
     let mut child = folder.start_denoise("in.wav -o - --plot out.png");
     child.stdout.take().unwrap().read_exact(&mut [0; 100]).unwrap();
-    Run::of(child).is_silent();
+    Run::of(child).ends_quietly();
     assert_eq!(folder.list(""), ["in.wav"]);
 }
 
@@ -70,7 +70,7 @@ mod unix {
             stdin.as_mut().unwrap().write_all(&take()[..300_000]).unwrap();
             assert_eq!(folder.list("").len(), 2, "the temporary file should be there by now");
             Run::of(folder.start("sh", ["-c", &format!("kill -{signal} {}", child.id())]))
-                .is_silent();
+                .ends_quietly();
             stdin.take_if(|_| ends_input);
             assert_eq!(child.wait().unwrap().signal(), Some(signal));
             assert!(folder.list("") == ["out.wav"] && folder.read("out.wav") == b"precious");
@@ -94,10 +94,10 @@ mod unix {
     #[test]
     fn a_named_pipe_is_written_to_and_not_replaced() {
         let folder = Folder::with("in.wav", &take());
-        Run::of(folder.start("mkfifo", ["pipe"])).is_silent();
+        Run::of(folder.start("mkfifo", ["pipe"])).ends_quietly();
         let child = folder.start_denoise("in.wav -o pipe -q -f --reduction 0");
         assert!(folder.read("pipe") == take());
-        Run::of(child).is_silent();
+        Run::of(child).ends_quietly();
         assert!(fs::metadata(folder.path("pipe")).unwrap().file_type().is_fifo());
     }
 }

@@ -81,7 +81,7 @@ impl Folder {
     /// Converts at 0 dB, which must pass without a warning, and returns the output.
     #[track_caller]
     pub fn copy(&self, input: &str, output: &str) -> Vec<u8> {
-        self.denoise(&format!("{input} -o {output} --reduction 0 -q -f")).is_silent();
+        self.denoise(&format!("{input} -o {output} --reduction 0 -q -f")).ends_quietly();
         self.read(output)
     }
 }
@@ -99,7 +99,7 @@ impl Run {
     }
 
     #[track_caller]
-    pub fn is_silent(self) -> Self {
+    pub fn ends_quietly(self) -> Self {
         assert_eq!((self.code, self.stderr.as_str()), (Some(0), ""));
         self
     }
