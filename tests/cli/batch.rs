@@ -1,10 +1,10 @@
 //! Several inputs and `--out-dir`.
 
 use crate::riff::{PCM, wav};
-use crate::support::{Folder, random_bytes};
+use crate::support::{Folder, noise_bytes};
 
 fn take(frames: usize) -> Vec<u8> {
-    wav(PCM, 1, 16, &random_bytes(2 * frames))
+    wav(PCM, 1, 16, &noise_bytes(frames, 2))
 }
 
 #[test]

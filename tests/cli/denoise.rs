@@ -5,7 +5,7 @@ use std::io::Cursor;
 use kalmer::{Denoiser, Enhancer, Settings};
 
 use crate::riff::{PCM, RATE_HZ, float_wav, samples, wav};
-use crate::support::{Folder, noisy_tone, random_bytes};
+use crate::support::{Folder, noise_bytes, noisy_tone};
 
 fn take(channels: u64) -> Vec<Vec<f32>> {
     (0..channels).map(|seed| noisy_tone(40_001, seed)).collect()
@@ -117,7 +117,7 @@ fn plot_brightness(png: Vec<u8>) -> impl Fn(f32, f32) -> u8 {
 #[test]
 fn the_plot_shows_when_there_is_noise_and_that_it_falls() {
     // Long enough for the columns to be merged.
-    let audio = [random_bytes(480_000), vec![0; 480_000]].concat();
+    let audio = [noise_bytes(240_000, 2), vec![0; 480_000]].concat();
     let folder = Folder::with("in.wav", &wav(PCM, 1, 16, &audio));
     folder.denoise("in.wav -o out.wav -q --plot out.png").ends_quietly();
     let at = plot_brightness(folder.read("out.png"));

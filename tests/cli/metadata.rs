@@ -1,7 +1,7 @@
 //! WAV to WAV keeps what a recorder wrote.
 
 use crate::riff::*;
-use crate::support::{Folder, copied, random_bytes};
+use crate::support::{Folder, copied, noise_bytes, random_bytes};
 
 /// An extensible file of three channels, with chunks of odd size on both sides of the audio.
 fn recording() -> Vec<u8> {
@@ -10,7 +10,7 @@ fn recording() -> Vec<u8> {
         chunk(b"bext", &random_bytes(603)),
         chunk(b"fmt ", &[&fmt_body(0xFFFE, 3, 24), &extension[..]].concat()),
         chunk(b"PEAK", &[1; 32]),
-        chunk(b"data", &random_bytes(9 * 1001)),
+        chunk(b"data", &noise_bytes(3 * 1001, 3)),
         chunk(b"cue ", &random_bytes(28)),
         chunk(b"LIST", b"INFOINAM\x04\0\0\0Take"),
         chunk(b"iXML", b"<BWFXML/>"),

@@ -3,11 +3,11 @@
 use std::io::Read;
 
 use crate::riff::{PCM, wav};
-use crate::support::{Folder, Run, random_bytes};
+use crate::support::{Folder, Run, noise_bytes};
 
 /// More than a pipe holds.
 fn take() -> Vec<u8> {
-    wav(PCM, 1, 16, &random_bytes(400_000))
+    wav(PCM, 1, 16, &noise_bytes(200_000, 2))
 }
 
 #[test]

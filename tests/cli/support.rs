@@ -121,6 +121,14 @@ pub fn random_bytes(count: usize) -> Vec<u8> {
     bytes
 }
 
+/// White noise as integers, with room for cleaning to raise a peak without clipping it.
+pub fn noise_bytes(samples: usize, sample_bytes: usize) -> Vec<u8> {
+    let mut bytes = random_bytes(samples * sample_bytes);
+    let top_bytes = bytes.iter_mut().skip(sample_bytes - 1).step_by(sample_bytes);
+    top_bytes.for_each(|byte| *byte = (*byte as i8 >> 2) as u8);
+    bytes
+}
+
 /// White noise at -40 dBFS, under a tone that sounds in the second half of every 8000 samples.
 pub fn noisy_tone(length: usize, seed: u64) -> Vec<f32> {
     let mut rng = fastrand::Rng::with_seed(seed);
