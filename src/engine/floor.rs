@@ -55,6 +55,12 @@ impl Floor {
         self.window.copy_from(&other.window);
     }
 
+    /// The share of the time that the bins at `at` have lately spent near their minimum.
+    #[inline(always)]
+    pub fn resting<S: Simd>(&self, simd: S, at: usize) -> Lanes<S> {
+        self.resting.load(simd, at)
+    }
+
     pub fn start_from(&mut self, power: &Row) {
         self.smoothed.copy_from(power);
     }

@@ -82,7 +82,7 @@ impl LearnedNoise {
         for at in vectors::<S>(noise.len()) {
             let hz = self.bins_hz.load(simd, at);
             let (mut power, mut trust) =
-                (tracker.noise().load(simd, at), tracker.opening().belief(hz));
+                (tracker.noise().load(simd, at), tracker.belief(simd, at, hz));
             if let Some(top_hz) = profile_top_hz {
                 // Above the profile's range its last level stands in until the tracker is believed.
                 let tracked = hz.if_above(top_hz, trust, 0.0);

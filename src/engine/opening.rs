@@ -29,6 +29,11 @@ const UNEVEN_RANGE_DB: f32 = 6.5;
 /// While speech is suspected, the noise is taken to lie at least this far under its loudest moment.
 const SUSPECT_SNR_DB: f32 = 25.0;
 const SUSPICION_S: f32 = 0.45;
+/// Sound that comes out of this much digital silence has been edited or gated, and may well be
+/// clean. Until it pauses, a bin is believed as far as it rests on its minimum, as speech does not.
+const EDITED_SILENCE_S: f32 = 0.1;
+const SPEECH_RESTS: f32 = 0.2;
+const NOISE_RESTS: f32 = 0.5;
 
 /// One hop's sound, summed over the voice's range.
 pub struct Moment {
@@ -42,6 +47,7 @@ pub struct Moment {
 #[derive(Clone, Copy)]
 pub struct Opening {
     grid: Grid,
+    silent_s: f32,
     heard_s: f32,
     pause_s: f32,
     lowest_nepers: f32,
@@ -50,6 +56,7 @@ pub struct Opening {
     suspects_speech: bool,
     is_seeded: bool,
     is_confirmed: bool,
+    has_paused: bool,
     belief: f32,
 }
 
@@ -57,6 +64,7 @@ impl Opening {
     pub fn new(grid: Grid) -> Self {
         Self {
             grid,
+            silent_s: 0.0,
             heard_s: 0.0,
             pause_s: 0.0,
             lowest_nepers: f32::INFINITY,
@@ -65,6 +73,7 @@ impl Opening {
             suspects_speech: false,
             is_seeded: false,
             is_confirmed: false,
+            has_paused: false,
             belief: 1.0,
         }
     }
@@ -88,7 +97,11 @@ impl Opening {
 
     /// Whether [`observe`](Self::observe) has nothing left to change.
     pub fn is_over(&self) -> bool {
-        self.is_confirmed && self.belief == 1.0 && self.heard_s > FRICATIVE_S + FADE_IN_S
+        self.has_paused && self.belief == 1.0 && self.heard_s > FRICATIVE_S + FADE_IN_S
+    }
+
+    pub fn observe_silence(&mut self) {
+        self.silent_s += self.grid.hop_s();
     }
 
     /// Returns whether this is the moment to take the first estimate from. `has_outlasted_a_note`
@@ -105,8 +118,8 @@ impl Opening {
         };
         let seeds = shows_noise && !self.is_seeded;
         self.is_seeded |= seeds;
-        self.is_confirmed |=
-            self.pause_s > PAUSE_S || (shows_noise && self.heard_s > CONFIRM_IN_SPEECH_S);
+        self.has_paused |= self.pause_s > PAUSE_S;
+        self.is_confirmed |= self.has_paused || (shows_noise && self.heard_s > CONFIRM_IN_SPEECH_S);
 
         self.belief = if self.suspects_speech && !self.is_confirmed && self.heard_s < SUSPICION_S {
             self.loudest_power / moment.noise_power / db_to_power(SUSPECT_SNR_DB)
@@ -131,12 +144,15 @@ impl Opening {
         }
     }
 
-    /// How much of the estimate to act on at these frequencies, from 0 to 1.
+    /// How much of the estimate to act on at these frequencies, from 0 to 1. `resting` is the
+    /// share of the time that each has lately spent near its minimum.
     #[inline(always)]
-    pub fn belief<S: Simd>(&self, hz: Lanes<S>) -> Lanes<S> {
+    pub fn belief<S: Simd>(&self, hz: Lanes<S>, resting: Lanes<S>) -> Lanes<S> {
         let below_fricatives = (FRICATIVE_BOTTOM_HZ - hz) * (1.0 / FRICATIVE_WIDTH_HZ);
         let after_fricatives = (self.heard_s - FRICATIVE_S) / FADE_IN_S;
-        below_fricatives.max(after_fricatives.max(0.0)).min(1.0)
+        let rests = ((resting - SPEECH_RESTS) * (1.0 / (NOISE_RESTS - SPEECH_RESTS)))
+            .max(f32::from(self.has_paused || self.silent_s < EDITED_SILENCE_S));
+        below_fricatives.max(after_fricatives.max(0.0)).min(rests).min(1.0)
             * (self.belief * f32::from(self.is_seeded))
     }
 }

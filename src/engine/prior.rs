@@ -19,9 +19,9 @@ const DOUBT_CORNER_HZ: f32 = 600.0;
 /// Above this knee, which steady noise does not reach, the log SNR gains a slope. At low
 /// frequencies it is negative, for swells of noise; at high ones positive, for soft fricatives.
 const KNEE_NEPERS: f32 = -1.5;
-const LOW_SLOPE: f32 = -0.25;
+const LOW_SLOPE: f32 = -0.33;
 const HIGH_SLOPE: f32 = 0.4;
-const SLOPE_CORNER_HZ: f32 = 2000.0;
+const SLOPE_CORNER_HZ: f32 = 2500.0;
 
 /// A mean prior SNR this high, over the voice's range, is not noise alone.
 const SPEECH_MEAN_SNR: f32 = 0.25;

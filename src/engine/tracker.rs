@@ -80,15 +80,17 @@ impl NoiseTracker {
         &self.noise
     }
 
-    pub fn opening(&self) -> &Opening {
-        &self.opening
+    /// How much of the estimate to act on in the bins at `at`, whose frequencies are `hz`.
+    #[inline(always)]
+    pub fn belief<S: Simd>(&self, simd: S, at: usize, hz: Lanes<S>) -> Lanes<S> {
+        self.opening.belief(hz, self.short_floor.resting(simd, at))
     }
 
     /// Holds still through digital silence, which says nothing of the room.
     #[inline(always)]
     pub fn update<S: Simd>(&mut self, simd: S, analysis: &Analysis, pitch: &mut PitchCepstrum) {
         if !analysis.is_whole {
-            return;
+            return self.opening.observe_silence();
         }
         if !self.opening.has_begun() {
             self.short_floor.start_from(&analysis.broad);
