@@ -2,11 +2,13 @@
 //!
 //! Code that is generic over [`Simd`] is written once and compiled for each instruction set. It
 //! must be `#[inline(always)]` all the way up to `Arch::dispatch`, closures included: a function
-//! left out of line is compiled without the wider instructions.
+//! left out of line is compiled without the wider instructions. That is why `abs` and `if_above`
+//! work on bits: pulp's own versions for `f32` are not always inlined.
 
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 use std::ops::{Add, Div, Mul, Sub};
 
+use bytemuck::cast;
 pub use pulp::Simd;
 
 /// The lane count of the widest instruction set, AVX-512.
@@ -91,7 +93,8 @@ impl<S: Simd> Lanes<S> {
 
     #[inline(always)]
     pub fn abs(self) -> Self {
-        self.with(self.simd.abs_f32s(self.values))
+        let magnitude = self.simd.splat_u32s(u32::MAX >> 1);
+        self.with(cast(self.simd.and_u32s(cast(self.values), magnitude)))
     }
 
     /// `then` in the lanes where `self` exceeds `limit`, and `otherwise` in the rest.
@@ -104,7 +107,11 @@ impl<S: Simd> Lanes<S> {
     ) -> Self {
         let simd = self.simd;
         let above = simd.greater_than_f32s(self.values, limit.values(simd));
-        self.with(simd.select_f32s(above, then.values(simd), otherwise.values(simd)))
+        self.with(cast(simd.select_u32s(
+            above,
+            cast(then.values(simd)),
+            cast(otherwise.values(simd)),
+        )))
     }
 
     #[inline(always)]
@@ -123,7 +130,7 @@ impl<S: Simd> Lanes<S> {
         let simd = self.simd;
         // Split into 2^exponent * mantissa, with the mantissa between √½ and √2.
         let recentre = simd.splat_u32s(1_f32.to_bits() - FRAC_1_SQRT_2.to_bits());
-        let bits = simd.add_u32s(simd.transmute_u32s_f32s(self.values), recentre);
+        let bits = simd.add_u32s(cast(self.values), recentre);
         let biased = simd.wrapping_dyn_shr_u32s(bits, simd.splat_u32s(MANTISSA_BITS));
         let exponent = self.with_bits(biased, ROUNDER) - (ROUNDER + 127.0);
         let fraction = simd.and_u32s(bits, simd.splat_u32s((1 << MANTISSA_BITS) - 1));
@@ -143,7 +150,7 @@ impl<S: Simd> Lanes<S> {
         let rest = (rounded - ROUNDER).mul_add(-LN_2, x);
         let series = rest.mul_add(1.0 / 120.0, 1.0 / 24.0).mul_add(rest, 1.0 / 6.0);
         let series = series.mul_add(rest, 0.5).mul_add(rest, 1.0).mul_add(rest, 1.0);
-        let whole = simd.transmute_u32s_f32s(rounded.values);
+        let whole = cast(rounded.values);
         let exponent = simd.wrapping_dyn_shl_u32s(whole, simd.splat_u32s(MANTISSA_BITS));
         series * self.with_bits(exponent, 1.0)
     }
@@ -152,7 +159,7 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     fn with_bits(self, bits: S::u32s, base: f32) -> Self {
         let sum = self.simd.add_u32s(bits, self.simd.splat_u32s(base.to_bits()));
-        self.with(self.simd.transmute_f32s_u32s(sum))
+        self.with(cast(sum))
     }
 }
 

@@ -82,6 +82,16 @@ impl Row {
         sum * (1.0 / (2 * reach + 1) as f32)
     }
 
+    /// The mean over a range whose length is a multiple of [`MAX_LANES`].
+    #[inline(always)]
+    pub fn mean_in<S: Simd>(&self, simd: S, range: Range<usize>) -> f32 {
+        let mut total = Lanes::splat(simd, 0.0);
+        for at in vectors::<S>(range.len()) {
+            total = total + self.load(simd, range.start + at);
+        }
+        total.sum() / range.len() as f32
+    }
+
     /// The largest value in a range that is at least [`MAX_LANES`] long.
     #[inline(always)]
     pub fn largest_in<S: Simd>(&self, simd: S, range: Range<usize>) -> f32 {
@@ -116,7 +126,7 @@ mod tests {
     use crate::dsp::lanes::on_every_width;
 
     #[test]
-    fn local_mean_and_largest_match_plain_loops() {
+    fn means_and_largest_match_plain_loops() {
         fn check<S: Simd>(simd: S) {
             let mut row = Row::from_fn(45, |index| (index as f32 * 1.7).sin());
             row.mirror();
@@ -131,6 +141,8 @@ mod tests {
             }
             for start in 0..20 {
                 let plain = row[start..start + 19].iter().copied().fold(f32::MIN, f32::max);
+                let mean = row[start..start + 16].iter().sum::<f32>() / 16.0;
+                assert!((row.mean_in(simd, start..start + 16) - mean).abs() < 1e-6);
                 assert_eq!(row.largest_in(simd, start..start + 19), plain);
             }
         }

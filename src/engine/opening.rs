@@ -27,15 +27,15 @@ const FADE_IN_S: f32 = 0.1;
 const SUSPECT_RANGE_DB: f32 = 3.0;
 const UNEVEN_RANGE_DB: f32 = 6.5;
 /// While speech is suspected, the noise is taken to lie at least this far under its loudest moment.
-const SUSPECT_SNR_DB: f32 = 25.0;
-const SUSPICION_S: f32 = 0.45;
+const SUSPECT_SNR_DB: f32 = 30.0;
+const SUSPICION_S: f32 = 0.5;
 /// Sound that comes out of this much digital silence has been edited or gated, and may well be
 /// clean. Until it pauses, a bin is believed as far as it rests on its minimum, as speech does not.
 const EDITED_SILENCE_S: f32 = 0.1;
 const SPEECH_RESTS: f32 = 0.2;
 const NOISE_RESTS: f32 = 0.5;
 
-/// One hop's sound, summed over the voice's range.
+/// One hop's sound, averaged over the voice's range.
 pub struct Moment {
     pub sound: Sound,
     pub power: f32,

@@ -3,11 +3,13 @@
 //! The measured SNR is smoothed over time in the cepstrum, after Breithaupt, Gerkmann and Martin.
 //! The envelope and the pitch follow quickly and the rest slowly, so speech stays and warble goes.
 
+use std::ops::Range;
+
 use super::grid::{Grid, nominal_bin};
 use super::noise::NoiseEstimate;
 use super::pitch::{PITCH_PERIODS, PitchCepstrum, VOICE_BINS, quefrency};
 use crate::dsp::cepstrum::CosineTransform;
-use crate::dsp::lanes::{Lanes, MAX_LANES, Simd, vectors};
+use crate::dsp::lanes::{MAX_LANES, Simd, vectors};
 use crate::dsp::row::Row;
 
 const LEAST_MEASURED_SNR: f32 = 0.008;
@@ -19,9 +21,13 @@ const DOUBT_CORNER_HZ: f32 = 600.0;
 /// Above this knee, which steady noise does not reach, the log SNR gains a slope. At low
 /// frequencies it is negative, for swells of noise; at high ones positive, for soft fricatives.
 const KNEE_NEPERS: f32 = -1.5;
-const LOW_SLOPE: f32 = -0.33;
+const LOW_SLOPE: f32 = -0.4;
 const HIGH_SLOPE: f32 = 0.4;
 const SLOPE_CORNER_HZ: f32 = 2500.0;
+/// Half of the negative slope applies where the noise is this many times stronger than in the
+/// treble. Hiss does not swell, and so costs the voice none of its bass.
+const RUMBLE_FACTOR: f32 = 6.0;
+const TREBLE_BINS: Range<usize> = nominal_bin(2000.0)..nominal_bin(3500.0);
 
 /// A mean prior SNR this high, over the voice's range, is not noise alone.
 const SPEECH_MEAN_SNR: f32 = 0.25;
@@ -31,7 +37,7 @@ const PRESENCE_RELEASE_S: f32 = 0.08;
 const TILT_TOP_S: f32 = 0.000_19;
 const TILT_FOLLOW_S: f32 = 0.002;
 const ENVELOPE_TOP_S: f32 = 0.001_25;
-const ENVELOPE_FOLLOW_S: f32 = 0.01;
+const ENVELOPE_FOLLOW_S: f32 = 0.006;
 const DETAIL_FOLLOW_S: f32 = 0.4;
 const PITCH_FOLLOW_S: f32 = 0.01;
 /// How soon a period that has stopped being the pitch is slow again.
@@ -41,7 +47,7 @@ const PRIOR_PITCH_PEAK: f32 = 1.0;
 
 /// Above the cepstrum's range there are no harmonics to keep, and plain averaging does.
 const AIR_REACH_HZ: f32 = 470.0;
-const AIR_FOLLOW_S: f32 = 0.01;
+const AIR_FOLLOW_S: f32 = 0.005;
 
 /// The memory of one group of channels.
 #[derive(Clone)]
@@ -86,7 +92,7 @@ pub struct PriorSnr {
     air_rate: f32,
     presence_rate: f32,
     weights: Row,
-    slopes: Row,
+    lowness: Row,
     measured: Row,
     smoothed: Row,
     pub snr: Row,
@@ -102,9 +108,7 @@ impl PriorSnr {
             presence_rate: grid.rate(PRESENCE_RELEASE_S),
             air_rate: grid.rate(AIR_FOLLOW_S),
             weights: grid.per_bin(|hz| LOG_BIAS * (hz + 1.0) / (hz + DOUBT_CORNER_HZ)),
-            slopes: grid.per_bin(|hz| {
-                HIGH_SLOPE + (LOW_SLOPE - HIGH_SLOPE) / (1.0 + (hz / SLOPE_CORNER_HZ).powi(2))
-            }),
+            lowness: grid.per_bin(|hz| 1.0 / (1.0 + (hz / SLOPE_CORNER_HZ).powi(2))),
             measured: Row::zeros(grid.bins().max(VOICE_BINS)),
             smoothed: Row::zeros(grid.bins().max(VOICE_BINS)),
             snr: Row::zeros(grid.bins()),
@@ -124,7 +128,7 @@ impl PriorSnr {
         self.adapt_rates(simd, &mut history.rates, pitch);
         self.smooth_air(simd, &mut history.air);
         self.smooth_voice(simd, history);
-        self.shape(simd);
+        self.shape(simd, &noise.power);
         let presence = self.presence(simd, &mut history.presence);
         for at in vectors::<S>(self.snr.len()) {
             // Noise that is not believed counts as speech.
@@ -136,11 +140,15 @@ impl PriorSnr {
     }
 
     #[inline(always)]
-    fn shape<S: Simd>(&mut self, simd: S) {
+    fn shape<S: Simd>(&mut self, simd: S, noise: &Row) {
+        let treble_noise = noise.mean_in(simd, TREBLE_BINS);
         for at in vectors::<S>(self.snr.len()) {
             let log_snr = self.smoothed.load(simd, at);
-            let log_snr =
-                (log_snr - KNEE_NEPERS).max(0.0).mul_add(self.slopes.load(simd, at), log_snr);
+            let excess = (noise.load(simd, at) / treble_noise).min(MAX_SNR);
+            let low_slope = LOW_SLOPE * excess / (excess + RUMBLE_FACTOR);
+            let slope =
+                low_slope.constant(HIGH_SLOPE).towards(low_slope, self.lowness.load(simd, at));
+            let log_snr = (log_snr - KNEE_NEPERS).max(0.0).mul_add(slope, log_snr);
             self.snr.store(at, log_snr.exp() * self.weights.load(simd, at));
         }
     }
@@ -149,12 +157,10 @@ impl PriorSnr {
     #[inline(always)]
     fn presence<S: Simd>(&self, simd: S, held: &mut f32) -> f32 {
         let bins = (self.snr.len() - 1).min(VOICE_BINS - 1) / MAX_LANES * MAX_LANES;
-        let mut total = Lanes::splat(simd, 0.0);
-        for at in vectors::<S>(bins) {
-            total = total + self.snr.load(simd, at);
-        }
-        let now =
-            (total.sum() / (bins as f32 * SPEECH_MEAN_SNR)).min(1.0).powi(2).max(LEAST_PRESENCE);
+        let now = (self.snr.mean_in(simd, 0..bins) / SPEECH_MEAN_SNR)
+            .min(1.0)
+            .powi(2)
+            .max(LEAST_PRESENCE);
         *held = now.max(*held + (now - *held) * self.presence_rate);
         *held
     }

@@ -113,18 +113,15 @@ impl NoiseTracker {
         analysis: &Analysis,
         pitch: &mut PitchCepstrum,
     ) -> Moment {
-        let [mut power, mut noise, mut level] = [Lanes::splat(simd, 0.0); 3];
+        let mut level = Lanes::splat(simd, 0.0);
         for offset in vectors::<S>(VOICE_BODY_BINS.len()) {
-            let at = VOICE_BODY_BINS.start + offset;
-            power = power + analysis.power.load(simd, at);
-            noise = noise + self.noise.load(simd, at);
-            level = level + analysis.broad.load(simd, at).ln();
+            level = level + analysis.broad.load(simd, VOICE_BODY_BINS.start + offset).ln();
         }
         let known_noise = self.opening.is_confirmed().then_some(&self.noise);
         Moment {
             sound: self.voicing.classify(simd, &analysis.power, known_noise, pitch),
-            power: power.sum(),
-            noise_power: noise.sum(),
+            power: analysis.power.mean_in(simd, VOICE_BODY_BINS),
+            noise_power: self.noise.mean_in(simd, VOICE_BODY_BINS),
             level_nepers: level.sum() / VOICE_BODY_BINS.len() as f32,
         }
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::grid::{Grid, nominal_bin};
 use super::pitch::{HARMONIC_BINS, PITCH_PERIODS, PitchCepstrum, VOICE_BINS};
-use crate::dsp::lanes::{Lanes, Simd, vectors};
+use crate::dsp::lanes::{Simd, vectors};
 use crate::dsp::row::Row;
 use crate::dsp::units::{db_to_nepers, db_to_power};
 
@@ -75,7 +75,6 @@ impl Voicing {
         pitch: &mut PitchCepstrum,
     ) -> Sound {
         let floor = power.largest_in(simd, 0..HARMONIC_BINS) * db_to_power(-RANGE_DB);
-        let mut total = Lanes::splat(simd, 0.0);
         for at in vectors::<S>(HARMONIC_BINS) {
             let power = power.load(simd, at);
             let mask = match known_noise {
@@ -83,7 +82,6 @@ impl Voicing {
                 None => power.constant(floor),
             };
             self.level.store(at, (power / mask).max(1.0).ln());
-            total = total + power;
         }
         self.level.mirror();
         for at in vectors::<S>(HARMONIC_BINS) {
@@ -102,7 +100,7 @@ impl Voicing {
             || self.detail.largest_in(simd, TONE_BINS) > db_to_nepers(TONE_PROMINENCE_DB);
         self.hops_left =
             if is_pitched { self.hangover_hops } else { self.hops_left.saturating_sub(1) };
-        let has_syllables = self.syllables.observe(total.sum());
+        let has_syllables = self.syllables.observe(power.mean_in(simd, 0..HARMONIC_BINS));
         match (self.hops_left > 0, has_syllables) {
             (false, _) => Sound::Unpitched,
             (true, true) => Sound::Speech,

@@ -4,24 +4,20 @@
 //! the noise, so the measurement variance is 1, while states are in units of the signal. Channels
 //! that are stepped together share a model and a covariance, and so get the same filter.
 
+mod pass;
 #[cfg(test)]
 mod reference;
 #[cfg(test)]
 mod tests;
 
 use super::complex::{ComplexLanes, ComplexRow};
-use super::lanes::{Lanes, Simd, vectors};
-use super::levinson::levinson;
+use super::lanes::{Simd, vectors};
 use super::row::Row;
+use pass::Pass;
 
 pub const MAX_ORDER: usize = 8;
 /// How far each further pass moves the model towards the last pass's estimate.
 const REFIT_RATE: f32 = 0.25;
-/// An estimate counts for no more than this over the noise, which keeps the refit within `f32`.
-const MAX_REFIT_SNR: f32 = 1e4;
-/// Lifts the model's spectrum a little, so that rounding cannot make it singular.
-const WHITE_SHARE: f32 = 1e-4;
-const LEAST_SNR: f32 = 1e-9;
 const LEAST_STATE: f32 = 1e-17;
 const LEAST_CORRELATION: f32 = 1e-15;
 
@@ -93,15 +89,21 @@ const fn triangle(row: usize, column: usize) -> usize {
     row * (row + 1) / 2 + column
 }
 
-/// One pass's model and gain. Arrays have `SIZE = order + 1` entries.
-struct Pass<S: Simd, const SIZE: usize> {
-    lpc: [ComplexLanes<S>; SIZE],
-    /// The first column of the predicted covariance.
-    column: [ComplexLanes<S>; SIZE],
-    /// The gain is `column` times this.
-    gain_scale: Lanes<S>,
-    /// The covariance falls by `column * conj(column)` times this.
-    shrink: Lanes<S>,
+/// Not a closure, which the compiler would call through a shim that lacks the wider instructions.
+struct SizedStep<'a, const SIZE: usize> {
+    filter: &'a mut BandKalman,
+    model: &'a BandModel,
+    passes: Passes,
+    channels: &'a mut [BandState],
+}
+
+impl<const SIZE: usize> pulp::WithSimd for SizedStep<'_, SIZE> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        self.filter.step_unrolled::<S, SIZE>(simd, self.model, self.passes, self.channels);
+    }
 }
 
 impl BandKalman {
@@ -159,10 +161,7 @@ impl BandKalman {
         passes: Passes,
         channels: &mut [BandState],
     ) {
-        simd.vectorize(
-            #[inline(always)]
-            || self.step_unrolled::<S, SIZE>(simd, model, passes, channels),
-        );
+        simd.vectorize(SizedStep::<SIZE> { filter: self, model, passes, channels });
     }
 
     /// With the size known at compile time, the loops over it unroll into straight vector code.
@@ -239,81 +238,5 @@ impl BandKalman {
                     .store(at, updated.flushed(LEAST_CORRELATION));
             }
         }
-    }
-}
-
-impl<S: Simd, const SIZE: usize> Pass<S, SIZE> {
-    #[inline(always)]
-    fn new(
-        simd: S,
-        mut acf: [ComplexLanes<S>; SIZE],
-        covariance: &[[ComplexLanes<S>; SIZE]; SIZE],
-        robustness: Lanes<S>,
-    ) -> Self {
-        let zero = ComplexLanes::zero(simd);
-        acf[0].re = acf[0].re.mul_add(1.0 + WHITE_SHARE, LEAST_SNR);
-        let mut lpc = [zero; SIZE];
-        let drive = levinson(&acf, &mut lpc[..SIZE - 1]);
-
-        let (mut column, mut carried) = ([zero; SIZE], zero);
-        for row in 0..SIZE - 1 {
-            for (error, coefficient) in covariance[row].iter().zip(&lpc[..SIZE - 1]) {
-                column[row + 1] = column[row + 1].plus_conj_product(*error, *coefficient);
-            }
-            carried = carried.plus_product(lpc[row], column[row + 1]);
-        }
-        let predicted = carried.re.max(0.0) + drive;
-        column[0] = ComplexLanes::from_real(predicted);
-
-        // The robustness metric J2 is drive / predicted. Weighting it by the noise's share of the
-        // innovation spares clean speech.
-        let noise_share = 1.0 / (predicted + 1.0);
-        let trust = 1.0 - robustness * noise_share * drive / predicted;
-        let gain_scale = trust * noise_share;
-        // Joseph's form, which holds for a gain that is not the optimal one.
-        Self { lpc, column, gain_scale, shrink: gain_scale * (2.0 - trust) }
-    }
-
-    #[inline(always)]
-    fn estimate(&self, simd: S, at: usize, channel: &BandState) -> [ComplexLanes<S>; SIZE] {
-        let mut state = [ComplexLanes::zero(simd); SIZE];
-        for lag in 1..SIZE {
-            state[lag] = channel.estimates[lag - 1].load(simd, at);
-            state[0] = state[0].plus_product(self.lpc[lag - 1], state[lag]);
-        }
-        let correction = (channel.observed.load(simd, at) - state[0]).scaled(self.gain_scale);
-        for (value, weight) in state.iter_mut().zip(&self.column) {
-            *value = value.plus_product(*weight, correction);
-        }
-        state
-    }
-
-    /// The autocorrelation of this pass's estimate over the noise power, averaged over channels.
-    #[inline(always)]
-    fn estimate_acf(
-        &self,
-        simd: S,
-        at: usize,
-        channels: &[BandState],
-        noise: Lanes<S>,
-    ) -> [ComplexLanes<S>; SIZE] {
-        let mut acf = [ComplexLanes::zero(simd); SIZE];
-        for channel in channels {
-            let mut state = self.estimate(simd, at, channel);
-            for value in &mut state {
-                *value = value.flushed(LEAST_STATE);
-            }
-            for (lag, sum) in acf.iter_mut().enumerate() {
-                for newer in 0..SIZE - lag {
-                    *sum = sum.plus_conj_product(state[newer], state[newer + lag]);
-                }
-            }
-        }
-        let unit = (noise * (SIZE * channels.len()) as f32).max(acf[0].re * (1.0 / MAX_REFIT_SNR));
-        let scale = 1.0 / unit;
-        for value in &mut acf {
-            *value = value.scaled(scale);
-        }
-        acf
     }
 }

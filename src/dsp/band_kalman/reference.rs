@@ -2,7 +2,8 @@
 
 use realfft::num_complex::Complex64;
 
-use super::{Passes, REFIT_RATE, WHITE_SHARE};
+use super::pass::WHITE_SHARE;
+use super::{Passes, REFIT_RATE};
 
 type Matrix = Vec<Vec<Complex64>>;
 
