@@ -7,7 +7,7 @@ use crate::dsp::row::Row;
 
 /// Noise rests near its minimum, while unbroken speech only dips there. So the minimum counts only
 /// in bins that have lately spent this share of the time within this factor of it.
-const RESTING_SHARE: f32 = 0.5;
+const RESTING_SHARE: f32 = 0.65;
 const RESTING_FACTOR: f32 = 3.0;
 const RESTING_FOLLOW_S: f32 = 0.4;
 

@@ -21,7 +21,7 @@ const DOUBT_CORNER_HZ: f32 = 600.0;
 /// Above this knee, which steady noise does not reach, the log SNR gains a slope. At low
 /// frequencies it is negative, for swells of noise; at high ones positive, for soft fricatives.
 const KNEE_NEPERS: f32 = -1.5;
-const LOW_SLOPE: f32 = -0.4;
+const LOW_SLOPE: f32 = -0.35;
 const HIGH_SLOPE: f32 = 0.4;
 const SLOPE_CORNER_HZ: f32 = 2500.0;
 /// Half of the negative slope applies where the noise is this many times stronger than in the
@@ -38,7 +38,7 @@ const TILT_TOP_S: f32 = 0.000_19;
 const TILT_FOLLOW_S: f32 = 0.002;
 const ENVELOPE_TOP_S: f32 = 0.001_25;
 const ENVELOPE_FOLLOW_S: f32 = 0.006;
-const DETAIL_FOLLOW_S: f32 = 0.4;
+const DETAIL_FOLLOW_S: f32 = 0.6;
 const PITCH_FOLLOW_S: f32 = 0.01;
 /// How soon a period that has stopped being the pitch is slow again.
 const RELAX_S: f32 = 0.4;

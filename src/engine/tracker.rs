@@ -15,8 +15,8 @@ use super::voicing::{Sound, Voicing};
 use crate::dsp::lanes::{Lanes, Simd, vectors};
 use crate::dsp::row::Row;
 
-/// The power of speech over noise that the test for its absence assumes: 18 dB.
-const SPEECH_SNR: f32 = 63.0;
+/// The power of speech over noise that the test for its absence assumes: 22 dB.
+const SPEECH_SNR: f32 = 150.0;
 /// The variance of one second's measurements, relative to the squared noise power.
 const MEASUREMENT_VARIANCE_S: f32 = 0.0512;
 /// How fast the noise is taken to wander, in relative variance per second.
@@ -25,7 +25,7 @@ const DRIFT_PER_S: f32 = 0.125;
 const DRIFTED_VARIANCE: f32 = 0.1;
 const SEED_VARIANCE: f32 = 1.0;
 /// A frame with this many times the noise's power is speech, even if no pitch is found in it.
-const LOUD_FACTOR: f32 = 6.0;
+const LOUD_FACTOR: f32 = 12.0;
 /// A whole number of vectors at every width.
 const VOICE_BODY_BINS: Range<usize> = nominal_bin(125.0)..nominal_bin(3625.0);
 

@@ -19,7 +19,7 @@ const OPENING_PITCH_PEAK: f32 = 0.46;
 /// A note with too few harmonics for the cepstrum still has one that stands out by this much.
 const TONE_PROMINENCE_DB: f32 = 19.0;
 const TONE_BINS: Range<usize> = nominal_bin(90.0)..nominal_bin(1100.0);
-const HANGOVER_S: f32 = 0.1;
+const HANGOVER_S: f32 = 0.06;
 const LOUDNESS_FOLLOW_S: f32 = 0.015;
 /// A syllable rises and falls by this much; vibrato and a swelling note do not, or not as often.
 const SYLLABLE_SWING_DB: f32 = 9.0;
