@@ -26,8 +26,10 @@
 
 mod dsp;
 mod engine;
+mod papers;
 
 pub use engine::{
     Denoiser, Enhancer, Error, NoiseProfile, NoiseSource, Preset, ProfileError, ProfileLearner,
     Settings,
 };
+pub use papers::{Control, Lab, Method, QmfBands, QmfNoiseModel, QmfOptions};

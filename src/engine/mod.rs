@@ -25,7 +25,7 @@ mod voicing;
 pub use denoiser::Denoiser;
 pub use enhancer::Enhancer;
 pub use error::Error;
-pub(crate) use error::check_format;
+pub(crate) use error::{CHANNEL_COUNTS, check_block, check_format};
 pub use preset::Preset;
 pub use profile::{NoiseProfile, ProfileError, ProfileLearner};
 pub use settings::{NoiseSource, Settings};

@@ -1,0 +1,218 @@
+//! Every method behind one latency, with a cross-fade between them.
+
+use std::ops::Range;
+
+use super::fade::Fade;
+use super::player::Player;
+use super::{Method, QmfOptions};
+use crate::dsp::companion::MAX_SPEECH_ORDER;
+use crate::dsp::history::History;
+use crate::engine::{CHANNEL_COUNTS, check_block, check_format};
+use crate::{Denoiser, Enhancer, Error, NoiseProfile, Settings};
+
+/// The most that is processed at once while two methods run.
+const SWITCH_CHUNK_SAMPLES: usize = 256;
+
+/// A denoiser that runs any [`Method`], and changes to another while it plays.
+///
+/// Its latency is the same for all: under 60 ms from 16 kHz up, and 77 ms at 8 kHz.
+///
+/// ```
+/// use kalmer::{Denoiser, Lab, Method, QmfOptions};
+///
+/// let mut lab = Lab::new(48_000, 1, &Method::Wavelet.default_settings())?;
+/// lab.set_method(Method::Wavelet, QmfOptions::default());
+/// let mut voice = vec![0.0; 4_800];
+/// lab.process_clip(&mut [&mut voice])?;
+/// # Ok::<(), kalmer::Error>(())
+/// ```
+pub struct Lab {
+    lanes: Lanes,
+    playing: Playing,
+    incoming: Option<Playing>,
+    wanted: Choice,
+    fade: Fade,
+    /// The incoming method's copy of the block, one channel after another.
+    spare: Vec<f32>,
+    started: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Choice {
+    method: Method,
+    qmf: QmfOptions,
+}
+
+#[derive(Clone, Copy)]
+struct Playing {
+    choice: Choice,
+    lane: Lane,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Lane {
+    Enhancer,
+    Player(usize),
+}
+
+/// Everything that can run. It takes two players to fade between two of the papers' methods.
+struct Lanes {
+    enhancer: Enhancer,
+    /// Brings the enhancer up to the players' latency.
+    padding: Vec<History>,
+    players: [Player; 2],
+}
+
+impl Lanes {
+    /// Starts `choice` from silence, in a lane other than `busy`.
+    fn start(&mut self, choice: Choice, busy: Option<Lane>) -> Playing {
+        if choice.method == Method::Subband {
+            self.enhancer.reset();
+            self.padding.iter_mut().for_each(History::clear);
+            return Playing { choice, lane: Lane::Enhancer };
+        }
+        let index = usize::from(busy == Some(Lane::Player(0)));
+        self.players[index].start(choice.method, choice.qmf);
+        Playing { choice, lane: Lane::Player(index) }
+    }
+
+    fn process(&mut self, lane: Lane, block: &mut [&mut [f32]]) -> Result<(), Error> {
+        if let Lane::Player(index) = lane {
+            return self.players[index].process(block);
+        }
+        self.enhancer.process(block)?;
+        let age = self.players[0].latency_samples() - self.enhancer.latency_samples();
+        for (channel, padding) in block.iter_mut().zip(&mut self.padding) {
+            channel.iter_mut().for_each(|sample| *sample = padding.delay(*sample, age));
+        }
+        Ok(())
+    }
+}
+
+impl Lab {
+    /// A lab that starts with [`Method::Subband`]. This allocates all that any method needs.
+    ///
+    /// # Errors
+    /// If the rate is outside 8 to 192 kHz, or the number of channels outside 1 to 64.
+    pub fn new(sample_rate_hz: u32, channels: usize, settings: &Settings) -> Result<Self, Error> {
+        check_format(sample_rate_hz, channels)?;
+        let enhancer = Enhancer::new(sample_rate_hz, channels, settings)?;
+        let settings = settings.clamped(MAX_SPEECH_ORDER);
+        let players = [(); 2].map(|()| Player::new(sample_rate_hz, channels, &settings));
+        let latency = players[0].latency_samples();
+        let padding = vec![History::new(latency - enhancer.latency_samples()); channels];
+        Ok(Self {
+            lanes: Lanes { enhancer, padding, players },
+            playing: Playing { choice: Choice::default(), lane: Lane::Enhancer },
+            incoming: None,
+            wanted: Choice::default(),
+            fade: Fade::new(sample_rate_hz, latency),
+            spare: vec![0.0; channels * SWITCH_CHUNK_SAMPLES],
+            started: false,
+        })
+    }
+
+    /// Changes the method, and is safe for an audio thread. `qmf` counts only for [`Method::Qmf`].
+    ///
+    /// Before the first sample, or with a [`reset`](Denoiser::reset) after it, the change is
+    /// immediate. Otherwise the new method listens for 0.5 to 2.5 s and then fades in. The
+    /// settings stay as they are: see [`Method::default_settings`].
+    pub fn set_method(&mut self, method: Method, qmf: QmfOptions) {
+        let qmf = if method == Method::Qmf { qmf } else { QmfOptions::default() };
+        self.wanted = Choice { method, qmf };
+        if !self.started && self.wanted != self.playing.choice {
+            self.reset();
+        }
+    }
+
+    /// Starts, redirects or drops a switch. One that can already be heard runs to its end.
+    fn steer(&mut self) {
+        let is_heard = self.incoming.is_some() && self.fade.is_heard();
+        if !is_heard && self.wanted != self.incoming.unwrap_or(self.playing).choice {
+            self.fade.restart();
+            self.incoming = (self.wanted != self.playing.choice)
+                .then(|| self.lanes.start(self.wanted, Some(self.playing.lane)));
+        }
+    }
+
+    /// Runs both methods on a block that ends within the switch, and mixes them.
+    fn switch(&mut self, incoming: Playing, block: &mut [&mut [f32]]) -> Result<(), Error> {
+        let length = block[0].len();
+        let mut spare = views(self.spare.chunks_mut(SWITCH_CHUNK_SAMPLES), 0..length);
+        let spare = &mut spare[..block.len()];
+        spare.iter_mut().zip(&*block).for_each(|(copy, channel)| copy.copy_from_slice(channel));
+        self.lanes.process(self.playing.lane, block)?;
+        self.lanes.process(incoming.lane, spare)?;
+        self.fade.mix(block, spare);
+        if self.fade.least_samples_left() == 0 {
+            (self.playing, self.incoming) = (incoming, None);
+        }
+        Ok(())
+    }
+}
+
+/// `span` of each channel, followed by empty slices, without allocating.
+fn views<'a>(
+    mut channels: impl Iterator<Item = &'a mut [f32]>,
+    span: Range<usize>,
+) -> [&'a mut [f32]; *CHANNEL_COUNTS.end()] {
+    std::array::from_fn(|_| channels.next().map_or(&mut [][..], |all| &mut all[span.clone()]))
+}
+
+impl Denoiser for Lab {
+    fn latency_samples(&self) -> usize {
+        self.lanes.players[0].latency_samples()
+    }
+
+    fn set_settings(&mut self, settings: &Settings) {
+        self.lanes.enhancer.set_settings(settings);
+        let settings = settings.clamped(MAX_SPEECH_ORDER);
+        self.lanes.players.iter_mut().for_each(|player| player.set_settings(&settings));
+    }
+
+    /// Only [`Method::Subband`] uses it.
+    fn set_profile(&mut self, profile: Option<&NoiseProfile>) {
+        self.lanes.enhancer.set_profile(profile);
+    }
+
+    fn process(&mut self, block: &mut [&mut [f32]]) -> Result<(), Error> {
+        let channels = self.lanes.padding.len();
+        let length = check_block(block, channels)?;
+        let mut start = 0;
+        while start < length {
+            self.started = true;
+            self.steer();
+            let to_switch = SWITCH_CHUNK_SAMPLES.min(self.fade.least_samples_left());
+            let end = if self.incoming.is_some() { length.min(start + to_switch) } else { length };
+            let mut part = views(block.iter_mut().map(|channel| &mut **channel), start..end);
+            match self.incoming {
+                Some(incoming) => self.switch(incoming, &mut part[..channels])?,
+                None => self.lanes.process(self.playing.lane, &mut part[..channels])?,
+            }
+            start = end;
+        }
+        Ok(())
+    }
+
+    fn reset(&mut self) {
+        self.playing = self.lanes.start(self.wanted, None);
+        self.incoming = None;
+        self.started = false;
+    }
+
+    /// Of the papers' methods, only [`Method::Tracker`] has one.
+    fn noise_density_db(&self, hz: f32) -> Option<f32> {
+        match self.playing.lane {
+            Lane::Enhancer => self.lanes.enhancer.noise_density_db(hz),
+            Lane::Player(index) => self.lanes.players[index].noise_density_db(hz),
+        }
+    }
+
+    /// Of the papers' methods, only [`Method::Wavelet`] has one.
+    fn split_hz(&self) -> Option<f32> {
+        match self.playing.lane {
+            Lane::Enhancer => self.lanes.enhancer.split_hz(),
+            Lane::Player(index) => self.lanes.players[index].split_hz(),
+        }
+    }
+}
