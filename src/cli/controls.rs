@@ -9,16 +9,22 @@ use std::str::FromStr;
 use anyhow::{Result, bail};
 use clap::builder::{PathBufValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ValueEnum};
-use kalmer::{Denoiser, Enhancer, NoiseProfile, NoiseSource, Preset, ProfileError, Settings};
+use kalmer::{
+    Control, Denoiser, Enhancer, Lab, Method, NoiseProfile, NoiseSource, Preset, ProfileError,
+    QmfBands, QmfNoiseModel, QmfOptions, Settings,
+};
 
 use crate::console;
+
+const LAB: &str = "The papers' methods";
 
 /// Each is `None` when left unset.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Controls")]
 pub struct Controls {
     /// A starting point, which the other controls then change
-    #[arg(long, value_name = "NAME", value_parser = preset_parser())]
+    #[arg(long, value_name = "NAME")]
+    #[arg(value_parser = one_of(Preset::ALL, |p| PossibleValue::new(p.name()).help(p.summary())))]
     preset: Option<Preset>,
 
     /// How far the noise falls. At 0 the output is the input
@@ -29,8 +35,8 @@ pub struct Controls {
     #[arg(long, value_name = "DB", ranged = (Settings::SENSITIVITY_DB, defaults().sensitivity_db))]
     sensitivity: Option<f32>,
 
-    /// How sharply each band follows the voice's harmonics
-    #[arg(long, value_name = "N", ranged = (Settings::LPC_ORDER, defaults().lpc_order))]
+    /// How sharply each band follows the voice's harmonics. Above 8 it needs a paper's --method
+    #[arg(long, value_name = "N", ranged = (Method::Wavelet.lpc_orders(), defaults().lpc_order))]
     lpc_order: Option<usize>,
 
     /// Each pass refits the model to the cleaned voice and digs deeper
@@ -62,17 +68,40 @@ pub struct Controls {
     /// Write only what is taken out
     #[arg(long)]
     removed: bool,
+
+    /// The default engine, or a paper's method. With one of those, a control left unset takes the
+    /// paper's value, and --reduction is 40
+    #[arg(long, value_name = "NAME", default_value = Method::default().name(), help_heading = LAB)]
+    #[arg(value_parser = one_of(Method::ALL, |m| PossibleValue::new(m.name()).help(m.summary())))]
+    method: Method,
+
+    /// How many bands `qmf` has; 1 is its paper's full-band baseline [default: 4]
+    #[arg(long, value_name = "N", help_heading = LAB)]
+    #[arg(value_parser = one_of(QmfBands::ALL, |bands| bands.name().into()))]
+    bands: Option<QmfBands>,
+
+    /// How `qmf` treats the noise in each band [default: white]
+    #[arg(long, value_name = "NAME", help_heading = LAB)]
+    #[arg(value_parser = one_of(QmfNoiseModel::ALL, |model| model.name().into()))]
+    noise_model: Option<QmfNoiseModel>,
 }
 
 impl Controls {
     pub fn denoiser(&self, sample_rate_hz: u32, channels: usize) -> Result<Box<dyn Denoiser>> {
-        let mut denoiser = Enhancer::new(sample_rate_hz, channels, &self.settings(channels))?;
+        let settings = self.settings(channels);
+        if self.method != Method::Subband {
+            let mut lab = Lab::new(sample_rate_hz, channels, &settings)?;
+            lab.set_method(self.method, self.qmf());
+            return Ok(Box::new(lab));
+        }
+        let mut denoiser = Enhancer::new(sample_rate_hz, channels, &settings)?;
         denoiser.set_profile(self.profile.as_ref());
         Ok(Box::new(denoiser))
     }
 
     /// Looks at the flags together, once, before any file is touched.
     pub fn check(&self) -> Result<()> {
+        self.check_method()?;
         match (self.noise, &self.profile) {
             (Some(Noise::Adaptive), Some(_)) => {
                 bail!("--noise adaptive would ignore --profile; leave one of them out")
@@ -86,8 +115,51 @@ impl Controls {
         Ok(())
     }
 
+    /// Refuses a flag that the method would ignore.
+    fn check_method(&self) -> Result<()> {
+        let name = self.method.name();
+        if self.preset.is_some() && self.method != Method::Subband {
+            bail!("--preset does not apply to --method {name}; presets are for the default engine")
+        }
+        let flags = [
+            ("--sensitivity", Control::Sensitivity, self.sensitivity.is_some()),
+            ("--lpc-order", Control::LpcOrder, self.lpc_order.is_some()),
+            ("--iterations", Control::Iterations, self.iterations.is_some()),
+            ("--cmse-threshold", Control::CmseThreshold, self.cmse_threshold.is_some()),
+            ("--robust-gain", Control::RobustGain, self.robust_gain.is_some()),
+            ("--noise", Control::Noise, self.noise.is_some()),
+            ("--profile", Control::Noise, self.profile.is_some()),
+            ("--bands", Control::Bands, self.bands.is_some()),
+            ("--noise-model", Control::NoiseModel, self.noise_model.is_some()),
+        ];
+        for (flag, control, is_set) in flags {
+            if is_set && !self.method.has(control) {
+                let takers = Method::ALL.iter().filter(|method| method.has(control));
+                let takers = takers.map(|method| method.name()).collect::<Vec<_>>().join(", ");
+                bail!(
+                    "{flag} does not apply to --method {name}; \
+                     leave it out, or use a method that has it: {takers}"
+                )
+            }
+        }
+        let (least, most) = self.method.lpc_orders().into_inner();
+        if let Some(order) = self.lpc_order.filter(|&order| order > most) {
+            bail!("--lpc-order is {order}, but must be from {least} to {most} with --method {name}")
+        }
+        Ok(())
+    }
+
+    fn qmf(&self) -> QmfOptions {
+        QmfOptions {
+            bands: self.bands.unwrap_or_default(),
+            noise_model: self.noise_model.unwrap_or_default(),
+        }
+    }
+
     fn settings(&self, channels: usize) -> Settings {
-        let mut settings = self.preset.map_or(defaults(), |preset| preset.applied_to(&defaults()));
+        let start = self.method.default_settings();
+        let mut settings = self.preset.map_or(start, |preset| preset.applied_to(&start));
+        settings.lpc_order = self.bands.map_or(settings.lpc_order, QmfBands::lpc_order);
         if self.profile.is_some() {
             settings.noise = NoiseSource::Profile;
         }
@@ -107,11 +179,13 @@ fn defaults() -> Settings {
     Settings::default()
 }
 
-fn preset_parser() -> impl TypedValueParser<Value = Preset> {
-    let names =
-        Preset::ALL.iter().map(|preset| PossibleValue::new(preset.name()).help(preset.summary()));
-    PossibleValuesParser::new(names).try_map(|name| {
-        Preset::ALL.iter().copied().find(|preset| preset.name() == name).ok_or("no such preset")
+/// Takes the name that `describe` gives to one of `all`.
+fn one_of<T: Copy + Send + Sync + 'static>(
+    all: &'static [T],
+    describe: fn(T) -> PossibleValue,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(all.iter().copied().map(describe)).try_map(move |name| {
+        all.iter().copied().find(|&item| describe(item).get_name() == name).ok_or("no such name")
     })
 }
 

@@ -4,6 +4,7 @@ mod batch;
 mod denoise;
 mod formats;
 mod metadata;
+mod methods;
 mod profiles;
 mod recovery;
 mod reference;
