@@ -45,7 +45,7 @@ impl Floor {
             bias: design.bias,
             smoothed: Row::zeros(grid.bins()),
             resting: Row::filled(grid.bins(), 1.0),
-            window: RunningMinimum::new(grid.bins(), design.blocks, grid.hops(design.block_s)),
+            window: RunningMinimum::new(grid.bins(), design.blocks, grid.steps(design.block_s)),
         }
     }
 

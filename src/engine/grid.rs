@@ -17,6 +17,8 @@ const LATENCY_HOPS: usize = 2 + BAND_DELAY_HOPS + 1;
 pub struct Grid {
     pub sample_rate_hz: u32,
     pub hop_samples: usize,
+    /// The time from one update to the next.
+    step_s: f32,
 }
 
 impl Grid {
@@ -24,7 +26,12 @@ impl Grid {
     pub fn new(sample_rate_hz: u32) -> Self {
         let longest = sample_rate_hz as usize * HOP_MS / 1000;
         let hop_samples = (1..=longest).rfind(|&hop| has_only_small_factors(hop)).unwrap_or(1);
-        Self { sample_rate_hz, hop_samples }
+        Self { sample_rate_hz, hop_samples, step_s: hop_samples as f32 / sample_rate_hz as f32 }
+    }
+
+    /// The grid of a part that updates on every second hop only.
+    pub fn at_half_rate(self) -> Self {
+        Self { step_s: 2.0 * self.step_s, ..self }
     }
 
     pub fn window_samples(self) -> usize {
@@ -57,17 +64,17 @@ impl Grid {
         self.sample_rate_hz as f32 / 2.0
     }
 
-    pub fn hop_s(self) -> f32 {
-        self.hop_samples as f32 / self.sample_rate_hz as f32
+    pub fn step_s(self) -> f32 {
+        self.step_s
     }
 
-    pub fn hops(self, seconds: f32) -> usize {
-        (seconds / self.hop_s()).round() as usize
+    pub fn steps(self, seconds: f32) -> usize {
+        (seconds / self.step_s()).round() as usize
     }
 
-    /// How far a follower with this time constant moves towards its target in one hop.
+    /// How far a follower with this time constant moves towards its target in one step.
     pub fn rate(self, seconds: f32) -> f32 {
-        1.0 - (-self.hop_s() / seconds).exp()
+        1.0 - (-self.step_s() / seconds).exp()
     }
 }
 

@@ -35,7 +35,7 @@ const EDITED_SILENCE_S: f32 = 0.1;
 const SPEECH_RESTS: f32 = 0.2;
 const NOISE_RESTS: f32 = 0.5;
 
-/// One hop's sound, averaged over the voice's range.
+/// One window's sound, averaged over the voice's range.
 pub struct Moment {
     pub sound: Sound,
     pub power: f32,
@@ -101,14 +101,14 @@ impl Opening {
     }
 
     pub fn observe_silence(&mut self) {
-        self.silent_s += self.grid.hop_s();
+        self.silent_s += self.grid.step_s();
     }
 
     /// Returns whether this is the moment to take the first estimate from. `has_outlasted_a_note`
     /// ends the wait for a sound that never lets up.
     pub fn observe(&mut self, moment: &Moment, has_outlasted_a_note: bool) -> bool {
-        let hop_s = self.grid.hop_s();
-        self.heard_s += hop_s;
+        let step_s = self.grid.step_s();
+        self.heard_s += step_s;
         self.look_for_speech(moment);
 
         let shows_noise = match moment.sound {
@@ -124,7 +124,7 @@ impl Opening {
         self.belief = if self.suspects_speech && !self.is_confirmed && self.heard_s < SUSPICION_S {
             self.loudest_power / moment.noise_power / db_to_power(SUSPECT_SNR_DB)
         } else {
-            self.belief + hop_s / FADE_IN_S
+            self.belief + step_s / FADE_IN_S
         }
         .min(1.0);
         seeds
@@ -138,7 +138,8 @@ impl Opening {
         let is_pitched = moment.sound != Sound::Unpitched;
         let is_uneven = range_nepers > db_to_nepers(UNEVEN_RANGE_DB);
         self.suspects_speech |= is_pitched || range_nepers > db_to_nepers(SUSPECT_RANGE_DB);
-        self.pause_s = if is_pitched || is_uneven { 0.0 } else { self.pause_s + self.grid.hop_s() };
+        self.pause_s =
+            if is_pitched || is_uneven { 0.0 } else { self.pause_s + self.grid.step_s() };
         if is_uneven {
             (self.lowest_nepers, self.highest_nepers) = (moment.level_nepers, moment.level_nepers);
         }

@@ -53,7 +53,7 @@ impl CmseSplit {
         self.first_deep_group =
             self.find(&self.energy[..groups.len().min(MAX_GROUPS)], threshold_db);
 
-        let step = self.grid.hop_s() / GLIDE_S;
+        let step = self.grid.step_s() / GLIDE_S;
         depth.fill(1.0);
         for (group, (value, bands)) in
             self.depth.iter_mut().zip(depth.chunks_mut(GROUP_BANDS)).enumerate()

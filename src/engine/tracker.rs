@@ -42,7 +42,9 @@ const PROVISIONAL_FACTOR: f32 = 3.0;
 
 #[derive(Clone)]
 pub struct NoiseTracker {
-    hop_s: f32,
+    step_s: f32,
+    /// Windows a hop apart are nearly the same, so every second one is enough.
+    skips_hop: bool,
     voicing: Voicing,
     opening: Opening,
     noise: Row,
@@ -54,8 +56,10 @@ pub struct NoiseTracker {
 
 impl NoiseTracker {
     pub fn new(grid: Grid) -> Self {
+        let grid = grid.at_half_rate();
         Self {
-            hop_s: grid.hop_s(),
+            step_s: grid.step_s(),
+            skips_hop: false,
             voicing: Voicing::new(grid),
             opening: Opening::new(grid),
             noise: Row::filled(grid.bins(), LEAST_POWER),
@@ -68,7 +72,7 @@ impl NoiseTracker {
 
     pub fn copy_from(&mut self, other: &Self) {
         self.voicing.copy_from(&other.voicing);
-        self.opening = other.opening;
+        (self.skips_hop, self.opening) = (other.skips_hop, other.opening);
         self.noise.copy_from(&other.noise);
         self.variance.copy_from(&other.variance);
         self.short_floor.copy_from(&other.short_floor);
@@ -89,6 +93,10 @@ impl NoiseTracker {
     /// Holds still through digital silence, which says nothing of the room.
     #[inline(always)]
     pub fn update<S: Simd>(&mut self, simd: S, analysis: &Analysis, pitch: &mut PitchCepstrum) {
+        self.skips_hop = !self.skips_hop;
+        if self.skips_hop {
+            return;
+        }
         if !analysis.is_whole {
             return self.opening.observe_silence();
         }
@@ -128,8 +136,8 @@ impl NoiseTracker {
 
     #[inline(always)]
     fn filter<S: Simd>(&mut self, simd: S, power: &Row, may_rise: bool) {
-        let drift = DRIFT_PER_S * self.hop_s;
-        let measurement_variance = MEASUREMENT_VARIANCE_S / self.hop_s;
+        let drift = DRIFT_PER_S * self.step_s;
+        let measurement_variance = MEASUREMENT_VARIANCE_S / self.step_s;
         for at in vectors::<S>(self.noise.len()) {
             let ratio = power.load(simd, at) / self.noise.load(simd, at);
             self.ratio.store(at, ratio.min(1e6));

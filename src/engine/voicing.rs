@@ -42,8 +42,8 @@ pub struct Voicing {
     detail: Row,
     cepstrum: Row,
     cepstrum_rate: f32,
-    hangover_hops: usize,
-    hops_left: usize,
+    hangover_steps: usize,
+    steps_left: usize,
     syllables: Syllables,
 }
 
@@ -54,15 +54,15 @@ impl Voicing {
             detail: Row::zeros(HARMONIC_BINS),
             cepstrum: Row::zeros(VOICE_BINS),
             cepstrum_rate: grid.rate(CEPSTRUM_FOLLOW_S),
-            hangover_hops: grid.hops(HANGOVER_S),
-            hops_left: 0,
+            hangover_steps: grid.steps(HANGOVER_S),
+            steps_left: 0,
             syllables: Syllables::new(grid),
         }
     }
 
     pub fn copy_from(&mut self, other: &Self) {
         self.cepstrum.copy_from(&other.cepstrum);
-        (self.hops_left, self.syllables) = (other.hops_left, other.syllables);
+        (self.steps_left, self.syllables) = (other.steps_left, other.syllables);
     }
 
     /// Judges only what stands above `known_noise`, so that a known buzz is not taken for a voice.
@@ -98,10 +98,10 @@ impl Voicing {
         let least_peak = if known_noise.is_some() { PITCH_PEAK } else { OPENING_PITCH_PEAK };
         let is_pitched = self.cepstrum.largest_in(simd, PITCH_PERIODS) > least_peak
             || self.detail.largest_in(simd, TONE_BINS) > db_to_nepers(TONE_PROMINENCE_DB);
-        self.hops_left =
-            if is_pitched { self.hangover_hops } else { self.hops_left.saturating_sub(1) };
+        self.steps_left =
+            if is_pitched { self.hangover_steps } else { self.steps_left.saturating_sub(1) };
         let has_syllables = self.syllables.observe(power.mean_in(simd, 0..HARMONIC_BINS));
-        match (self.hops_left > 0, has_syllables) {
+        match (self.steps_left > 0, has_syllables) {
             (false, _) => Sound::Unpitched,
             (true, true) => Sound::Speech,
             (true, false) => Sound::Sustained,
@@ -113,25 +113,25 @@ impl Voicing {
 #[derive(Clone, Copy)]
 struct Syllables {
     rate: f32,
-    gap_hops: usize,
+    gap_steps: usize,
     power: f32,
     /// The peak or trough that the next swing is measured from.
     extreme: f32,
     is_loud: bool,
     swings: usize,
-    hops_since_swing: usize,
+    steps_since_swing: usize,
 }
 
 impl Syllables {
     fn new(grid: Grid) -> Self {
         Self {
             rate: grid.rate(LOUDNESS_FOLLOW_S),
-            gap_hops: grid.hops(SYLLABLE_GAP_S),
+            gap_steps: grid.steps(SYLLABLE_GAP_S),
             power: 0.0,
             extreme: 0.0,
             is_loud: true,
             swings: 0,
-            hops_since_swing: 0,
+            steps_since_swing: 0,
         }
     }
 
@@ -140,11 +140,11 @@ impl Syllables {
         self.extreme =
             if self.is_loud { self.extreme.max(self.power) } else { self.extreme.min(self.power) };
         let swing = (self.power / self.extreme).max(self.extreme / self.power);
-        self.hops_since_swing = self.hops_since_swing.saturating_add(1);
+        self.steps_since_swing = self.steps_since_swing.saturating_add(1);
         if swing > db_to_power(SYLLABLE_SWING_DB) {
-            (self.is_loud, self.extreme, self.hops_since_swing) = (!self.is_loud, self.power, 0);
+            (self.is_loud, self.extreme, self.steps_since_swing) = (!self.is_loud, self.power, 0);
             self.swings = SWINGS_OF_SPEECH.min(self.swings + 1);
-        } else if self.hops_since_swing > self.gap_hops {
+        } else if self.steps_since_swing > self.gap_steps {
             self.swings = 0;
         }
         self.swings == SWINGS_OF_SPEECH

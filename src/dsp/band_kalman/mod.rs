@@ -10,12 +10,17 @@ mod reference;
 #[cfg(test)]
 mod tests;
 
+use pulp::WithSimd;
+
 use super::complex::{ComplexLanes, ComplexRow};
 use super::lanes::{Simd, vectors};
 use super::row::Row;
 use pass::Pass;
 
 pub const MAX_ORDER: usize = 8;
+/// The default order gets code of its own, whose loops unroll. The others share one copy: a copy
+/// for each, on each instruction set, takes minutes to compile.
+const UNROLLED_ORDER: usize = 2;
 /// How far each further pass moves the model towards the last pass's estimate.
 const REFIT_RATE: f32 = 0.25;
 const LEAST_STATE: f32 = 1e-17;
@@ -89,21 +94,31 @@ const fn triangle(row: usize, column: usize) -> usize {
     row * (row + 1) / 2 + column
 }
 
-/// Not a closure, which the compiler would call through a shim that lacks the wider instructions.
-struct SizedStep<'a, const SIZE: usize> {
+struct Step<'a> {
     filter: &'a mut BandKalman,
     model: &'a BandModel,
     passes: Passes,
     channels: &'a mut [BandState],
 }
 
-impl<const SIZE: usize> pulp::WithSimd for SizedStep<'_, SIZE> {
+/// Not a closure, which the compiler would call through a shim that lacks the wider instructions.
+struct WithRoom<'a, const ROOM: usize>(Step<'a>);
+
+impl<const ROOM: usize> WithSimd for WithRoom<'_, ROOM> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        self.filter.step_unrolled::<S, SIZE>(simd, self.model, self.passes, self.channels);
+        let Step { filter, model, passes, channels } = self.0;
+        let size = if ROOM == UNROLLED_ORDER + 1 { ROOM } else { ROOM.min(passes.order + 1) };
+        filter.step_with_room::<S, ROOM>(simd, size, model, passes, channels);
     }
+}
+
+/// A function of its own keeps the caller small, and so quick to compile.
+#[inline(never)]
+fn vectorize_apart<S: Simd>(simd: S, work: impl WithSimd<Output = ()>) {
+    simd.vectorize(work);
 }
 
 impl BandKalman {
@@ -129,15 +144,11 @@ impl BandKalman {
         channels: &mut [BandState],
     ) {
         self.set_order(passes.order, channels);
-        match self.order {
-            1 => self.step_sized::<S, 2>(simd, model, passes, channels),
-            2 => self.step_sized::<S, 3>(simd, model, passes, channels),
-            3 => self.step_sized::<S, 4>(simd, model, passes, channels),
-            4 => self.step_sized::<S, 5>(simd, model, passes, channels),
-            5 => self.step_sized::<S, 6>(simd, model, passes, channels),
-            6 => self.step_sized::<S, 7>(simd, model, passes, channels),
-            7 => self.step_sized::<S, 8>(simd, model, passes, channels),
-            _ => self.step_sized::<S, 9>(simd, model, passes, channels),
+        let step = Step { filter: self, model, passes, channels };
+        if passes.order == UNROLLED_ORDER {
+            vectorize_apart(simd, WithRoom::<{ UNROLLED_ORDER + 1 }>(step));
+        } else {
+            vectorize_apart(simd, WithRoom::<{ MAX_ORDER + 1 }>(step));
         }
     }
 
@@ -152,49 +163,39 @@ impl BandKalman {
         self.order = order;
     }
 
-    /// Each size is a function of its own: inlined into one, they take minutes to compile.
-    #[inline(never)]
-    fn step_sized<S: Simd, const SIZE: usize>(
-        &mut self,
-        simd: S,
-        model: &BandModel,
-        passes: Passes,
-        channels: &mut [BandState],
-    ) {
-        simd.vectorize(SizedStep::<SIZE> { filter: self, model, passes, channels });
-    }
-
-    /// With the size known at compile time, the loops over it unroll into straight vector code.
+    /// Arrays have room for `ROOM` entries, of which `size = order + 1` are used.
     #[inline(always)]
-    fn step_unrolled<S: Simd, const SIZE: usize>(
+    fn step_with_room<S: Simd, const ROOM: usize>(
         &mut self,
         simd: S,
+        size: usize,
         model: &BandModel,
         passes: Passes,
         channels: &mut [BandState],
     ) {
+        let mut covariance = [[ComplexLanes::zero(simd); ROOM]; ROOM];
         for at in vectors::<S>(model.noise.len()) {
-            let covariance = self.load_covariance::<S, SIZE>(simd, at);
-            let mut acf = [ComplexLanes::zero(simd); SIZE];
-            for (lag, value) in acf.iter_mut().enumerate() {
+            self.load_covariance(simd, at, &mut covariance[..size - 1]);
+            let mut acf = [ComplexLanes::zero(simd); ROOM];
+            for (lag, value) in acf[..size].iter_mut().enumerate() {
                 *value = model.acf[lag].load(simd, at);
             }
             let depth = model.depth.load(simd, at);
             let robustness = depth * f32::from(passes.robust);
             let mut refits = if depth.largest() > 0.0 { passes.iterations - 1 } else { 0 };
             let pass = loop {
-                let pass = Pass::new(simd, acf, &covariance, robustness);
+                let pass = Pass::new(simd, size, acf, &covariance, robustness);
                 if refits == 0 {
                     break pass;
                 }
                 refits -= 1;
                 let seen = pass.estimate_acf(simd, at, channels, model.noise.load(simd, at));
-                for (value, seen) in acf.iter_mut().zip(seen) {
+                for (value, seen) in acf[..size].iter_mut().zip(seen) {
                     *value = *value + (seen - *value).scaled(depth * REFIT_RATE);
                 }
             };
             for channel in &mut *channels {
-                for (lag, estimate) in pass.estimate(simd, at, channel).into_iter().enumerate() {
+                for (lag, estimate) in pass.estimate(simd, at, channel)[..size].iter().enumerate() {
                     channel.estimates[lag].store(at, estimate.flushed(LEAST_STATE));
                 }
             }
@@ -204,31 +205,30 @@ impl BandKalman {
 
     #[inline(always)]
     #[expect(clippy::needless_range_loop, reason = "both triangles are filled by index")]
-    fn load_covariance<S: Simd, const SIZE: usize>(
+    fn load_covariance<S: Simd, const ROOM: usize>(
         &self,
         simd: S,
         at: usize,
-    ) -> [[ComplexLanes<S>; SIZE]; SIZE] {
-        let mut covariance = [[ComplexLanes::zero(simd); SIZE]; SIZE];
-        for row in 0..SIZE - 1 {
+        covariance: &mut [[ComplexLanes<S>; ROOM]],
+    ) {
+        for row in 0..covariance.len() {
             for column in 0..row {
                 covariance[row][column] = self.covariance[triangle(row, column)].load(simd, at);
                 covariance[column][row] = covariance[row][column].conj();
             }
             covariance[row][row].re = self.covariance[triangle(row, row)].re.load(simd, at);
         }
-        covariance
     }
 
     /// The companion form shifts the old covariance down the diagonal, behind a new first column.
     #[inline(always)]
-    fn store_covariance<S: Simd, const SIZE: usize>(
+    fn store_covariance<S: Simd, const ROOM: usize>(
         &mut self,
         at: usize,
-        pass: &Pass<S, SIZE>,
-        old: &[[ComplexLanes<S>; SIZE]; SIZE],
+        pass: &Pass<S, ROOM>,
+        old: &[[ComplexLanes<S>; ROOM]; ROOM],
     ) {
-        for row in 0..SIZE - 1 {
+        for row in 0..pass.size - 1 {
             let fall = pass.column[row].scaled(0.0 - pass.shrink);
             for column in 0..=row {
                 let predicted =

@@ -11,33 +11,35 @@ const MAX_REFIT_SNR: f32 = 1e4;
 pub const WHITE_SHARE: f32 = 1e-4;
 const LEAST_SNR: f32 = 1e-9;
 
-/// One pass's model and gain. Arrays have `SIZE = order + 1` entries.
-pub struct Pass<S: Simd, const SIZE: usize> {
-    lpc: [ComplexLanes<S>; SIZE],
+/// One pass's model and gain. Of each array, `size = order + 1` entries are used.
+pub struct Pass<S: Simd, const ROOM: usize> {
+    pub size: usize,
+    lpc: [ComplexLanes<S>; ROOM],
     /// The first column of the predicted covariance.
-    pub column: [ComplexLanes<S>; SIZE],
+    pub column: [ComplexLanes<S>; ROOM],
     /// The gain is `column` times this.
     gain_scale: Lanes<S>,
     /// The covariance falls by `column * conj(column)` times this.
     pub shrink: Lanes<S>,
 }
 
-impl<S: Simd, const SIZE: usize> Pass<S, SIZE> {
+impl<S: Simd, const ROOM: usize> Pass<S, ROOM> {
     #[inline(always)]
     pub fn new(
         simd: S,
-        mut acf: [ComplexLanes<S>; SIZE],
-        covariance: &[[ComplexLanes<S>; SIZE]; SIZE],
+        size: usize,
+        mut acf: [ComplexLanes<S>; ROOM],
+        covariance: &[[ComplexLanes<S>; ROOM]; ROOM],
         robustness: Lanes<S>,
     ) -> Self {
         let zero = ComplexLanes::zero(simd);
         acf[0].re = acf[0].re.mul_add(1.0 + WHITE_SHARE, LEAST_SNR);
-        let mut lpc = [zero; SIZE];
-        let drive = levinson(&acf, &mut lpc[..SIZE - 1]);
+        let mut lpc = [zero; ROOM];
+        let drive = levinson(&acf, &mut lpc[..size - 1]);
 
-        let (mut column, mut carried) = ([zero; SIZE], zero);
-        for row in 0..SIZE - 1 {
-            for (error, coefficient) in covariance[row].iter().zip(&lpc[..SIZE - 1]) {
+        let (mut column, mut carried) = ([zero; ROOM], zero);
+        for row in 0..size - 1 {
+            for (error, coefficient) in covariance[row].iter().zip(&lpc[..size - 1]) {
                 column[row + 1] = column[row + 1].plus_conj_product(*error, *coefficient);
             }
             carried = carried.plus_product(lpc[row], column[row + 1]);
@@ -51,18 +53,18 @@ impl<S: Simd, const SIZE: usize> Pass<S, SIZE> {
         let trust = 1.0 - robustness * noise_share * drive / predicted;
         let gain_scale = trust * noise_share;
         // Joseph's form, which holds for a gain that is not the optimal one.
-        Self { lpc, column, gain_scale, shrink: gain_scale * (2.0 - trust) }
+        Self { size, lpc, column, gain_scale, shrink: gain_scale * (2.0 - trust) }
     }
 
     #[inline(always)]
-    pub fn estimate(&self, simd: S, at: usize, channel: &BandState) -> [ComplexLanes<S>; SIZE] {
-        let mut state = [ComplexLanes::zero(simd); SIZE];
-        for lag in 1..SIZE {
+    pub fn estimate(&self, simd: S, at: usize, channel: &BandState) -> [ComplexLanes<S>; ROOM] {
+        let mut state = [ComplexLanes::zero(simd); ROOM];
+        for lag in 1..self.size {
             state[lag] = channel.estimates[lag - 1].load(simd, at);
             state[0] = state[0].plus_product(self.lpc[lag - 1], state[lag]);
         }
         let correction = (channel.observed.load(simd, at) - state[0]).scaled(self.gain_scale);
-        for (value, weight) in state.iter_mut().zip(&self.column) {
+        for (value, weight) in state[..self.size].iter_mut().zip(&self.column) {
             *value = value.plus_product(*weight, correction);
         }
         state
@@ -76,22 +78,22 @@ impl<S: Simd, const SIZE: usize> Pass<S, SIZE> {
         at: usize,
         channels: &[BandState],
         noise: Lanes<S>,
-    ) -> [ComplexLanes<S>; SIZE] {
-        let mut acf = [ComplexLanes::zero(simd); SIZE];
+    ) -> [ComplexLanes<S>; ROOM] {
+        let (size, mut acf) = (self.size, [ComplexLanes::zero(simd); ROOM]);
         for channel in channels {
             let mut state = self.estimate(simd, at, channel);
-            for value in &mut state {
+            for value in &mut state[..size] {
                 *value = value.flushed(LEAST_STATE);
             }
-            for (lag, sum) in acf.iter_mut().enumerate() {
-                for newer in 0..SIZE - lag {
+            for (lag, sum) in acf[..size].iter_mut().enumerate() {
+                for newer in 0..size - lag {
                     *sum = sum.plus_conj_product(state[newer], state[newer + lag]);
                 }
             }
         }
-        let unit = (noise * (SIZE * channels.len()) as f32).max(acf[0].re * (1.0 / MAX_REFIT_SNR));
+        let unit = (noise * (size * channels.len()) as f32).max(acf[0].re * (1.0 / MAX_REFIT_SNR));
         let scale = 1.0 / unit;
-        for value in &mut acf {
+        for value in &mut acf[..size] {
             *value = value.scaled(scale);
         }
         acf
