@@ -10,8 +10,8 @@ use crate::dsp::history::History;
 use crate::engine::{CHANNEL_COUNTS, check_block, check_format};
 use crate::{Denoiser, Enhancer, Error, NoiseProfile, Settings};
 
-/// The most that is processed at once while two methods run.
-const SWITCH_CHUNK_SAMPLES: usize = 256;
+/// The most that is processed at once.
+const CHUNK_SAMPLES: usize = 256;
 
 /// A denoiser that runs any [`Method`], and changes to another while it plays.
 ///
@@ -32,7 +32,7 @@ pub struct Lab {
     incoming: Option<Playing>,
     wanted: Choice,
     fade: Fade,
-    /// The incoming method's copy of the block, one channel after another.
+    /// An unheard or incoming method's copy of the block, one channel after another.
     spare: Vec<f32>,
     started: bool,
 }
@@ -64,11 +64,9 @@ struct Lanes {
 }
 
 impl Lanes {
-    /// Starts `choice` from silence, in a lane other than `busy`.
+    /// Starts `choice` in a lane other than `busy`. The enhancer is always running.
     fn start(&mut self, choice: Choice, busy: Option<Lane>) -> Playing {
         if choice.method == Method::Subband {
-            self.enhancer.reset();
-            self.padding.iter_mut().for_each(History::clear);
             return Playing { choice, lane: Lane::Enhancer };
         }
         let index = usize::from(busy == Some(Lane::Player(0)));
@@ -107,7 +105,7 @@ impl Lab {
             incoming: None,
             wanted: Choice::default(),
             fade: Fade::new(sample_rate_hz, latency),
-            spare: vec![0.0; channels * SWITCH_CHUNK_SAMPLES],
+            spare: vec![0.0; channels * CHUNK_SAMPLES],
             started: false,
         })
     }
@@ -135,12 +133,21 @@ impl Lab {
         }
     }
 
+    /// The enhancer needs a pause to learn the noise, so it hears the track even while unheard.
+    fn keep_enhancer_listening(&mut self, block: &[&mut [f32]]) -> Result<(), Error> {
+        if [Some(self.playing), self.incoming]
+            .iter()
+            .flatten()
+            .any(|heard| heard.lane == Lane::Enhancer)
+        {
+            return Ok(());
+        }
+        self.lanes.process(Lane::Enhancer, &mut copied(block, &mut self.spare)[..block.len()])
+    }
+
     /// Runs both methods on a block that ends within the switch, and mixes them.
     fn switch(&mut self, incoming: Playing, block: &mut [&mut [f32]]) -> Result<(), Error> {
-        let length = block[0].len();
-        let mut spare = views(self.spare.chunks_mut(SWITCH_CHUNK_SAMPLES), 0..length);
-        let spare = &mut spare[..block.len()];
-        spare.iter_mut().zip(&*block).for_each(|(copy, channel)| copy.copy_from_slice(channel));
+        let spare = &mut copied(block, &mut self.spare)[..block.len()];
         self.lanes.process(self.playing.lane, block)?;
         self.lanes.process(incoming.lane, spare)?;
         self.fade.mix(block, spare);
@@ -149,6 +156,16 @@ impl Lab {
         }
         Ok(())
     }
+}
+
+/// A copy of a chunk in `spare`, as [`views`] gives it.
+fn copied<'a>(
+    block: &[&mut [f32]],
+    spare: &'a mut [f32],
+) -> [&'a mut [f32]; *CHANNEL_COUNTS.end()] {
+    let mut copy = views(spare.chunks_mut(CHUNK_SAMPLES), 0..block[0].len());
+    copy.iter_mut().zip(block).for_each(|(copy, channel)| copy.copy_from_slice(channel));
+    copy
 }
 
 /// `span` of each channel, followed by empty slices, without allocating.
@@ -182,9 +199,10 @@ impl Denoiser for Lab {
         while start < length {
             self.started = true;
             self.steer();
-            let to_switch = SWITCH_CHUNK_SAMPLES.min(self.fade.least_samples_left());
-            let end = if self.incoming.is_some() { length.min(start + to_switch) } else { length };
+            let to_switch = self.incoming.map_or(usize::MAX, |_| self.fade.least_samples_left());
+            let end = length.min(start + to_switch.min(CHUNK_SAMPLES));
             let mut part = views(block.iter_mut().map(|channel| &mut **channel), start..end);
+            self.keep_enhancer_listening(&part[..channels])?;
             match self.incoming {
                 Some(incoming) => self.switch(incoming, &mut part[..channels])?,
                 None => self.lanes.process(self.playing.lane, &mut part[..channels])?,
@@ -195,6 +213,8 @@ impl Denoiser for Lab {
     }
 
     fn reset(&mut self) {
+        self.lanes.enhancer.reset();
+        self.lanes.padding.iter_mut().for_each(History::clear);
         self.playing = self.lanes.start(self.wanted, None);
         self.incoming = None;
         self.started = false;

@@ -35,10 +35,6 @@ fn a_switch_in_the_middle_of_a_vowel_leaves_no_click_and_no_hole() {
         let steady = [old, new].map(|variant| switched(variant, variant, &input, 0));
         let natural = sharpest_bend(&steady[0]).max(sharpest_bend(&steady[1]));
         assert!(sharpest_bend(&output) < 1.5 * natural, "click: {:?} to {new:?}", old.method);
-        // The default engine can dip after a start in speech. The next test bounds that.
-        if new.method == Method::Subband {
-            continue;
-        }
         for start in (0..input.len()).step_by(400) {
             let level = |signal: &[f32]| level_db(&signal[start..][..400]);
             let quieter = level(&steady[0]).min(level(&steady[1]));
@@ -70,7 +66,7 @@ fn a_switch_in_running_speech_dips_the_voice_by_a_few_decibels_at_most() {
                 loss(&output) - loss(&steady)
             };
             let worst_db = (1..6).map(extra_loss_db).fold(0.0, f64::max);
-            let limit_db = if new.method == Method::Subband { 6.0 } else { 4.0 };
+            let limit_db = if new.method == Method::Subband { 0.5 } else { 4.0 };
             assert!(worst_db < limit_db, "{:?} at {at_block}: {worst_db} dB", new.method);
         }
     }
@@ -81,7 +77,9 @@ fn a_switch_ends_as_if_the_new_method_had_started_with_it() {
     let input = noisy_voice(2.9, RATE_HZ);
     for (old, new) in pairs() {
         let output = switched(old, new, &input, 10);
-        let fresh = switched(new, new, &input[10 * BLOCK_SAMPLES..], 0);
+        // The default engine has been listening all along.
+        let first_block = if new.method == Method::Subband { 0 } else { 10 };
+        let fresh = switched(new, new, &input[first_block * BLOCK_SAMPLES..], 0);
         assert!(output.ends_with(&fresh[42_000..]), "{old:?} to {new:?}");
     }
 }
