@@ -45,11 +45,13 @@ impl Preset {
                 ["gentle", "Gentle", "A good recording: less noise, and the voice untouched"]
             }
             Self::HeavyHiss => {
-                ["heavy-hiss", "Heavy hiss", "Loud, steady noise, at some cost to soft consonants"]
+                ["heavy-hiss", "Heavy hiss", "Loud, steady noise: very quiet pauses"]
             }
-            Self::NoisyRoom => {
-                ["noisy-room", "Noisy room", "Traffic or a crowd that swells and shifts"]
-            }
+            Self::NoisyRoom => [
+                "noisy-room",
+                "Noisy room",
+                "Noise that swells and shifts, at some cost to soft words",
+            ],
             Self::Singing => ["singing", "Singing", "Keeps held notes, breaths and quiet tails"],
         }
     }
@@ -68,8 +70,8 @@ impl Preset {
                     default.robust_gain,
                 ),
                 Self::Gentle => (9.0, -1.0, 2, 1, 1.0, false),
-                Self::HeavyHiss => (26.0, 1.0, 4, 2, 4.0, true),
-                Self::NoisyRoom => (16.0, 3.0, 2, 1, 2.0, true),
+                Self::HeavyHiss => (26.0, -1.0, 4, 1, 2.0, true),
+                Self::NoisyRoom => (18.0, 4.0, 2, 1, 2.0, true),
                 Self::Singing => (12.0, -2.0, 6, 1, 1.0, false),
             };
         Settings {
