@@ -21,15 +21,27 @@
 //! # Ok::<(), kalmer::Error>(())
 //! ```
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 #![warn(missing_docs)]
 
 mod dsp;
+#[cfg(feature = "plugin")]
+mod editor;
 mod engine;
 mod papers;
+#[cfg(feature = "plugin")]
+mod params;
+#[cfg(feature = "plugin")]
+mod plugin;
 
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub use engine::bench;
 pub use engine::{
     Denoiser, Enhancer, Error, NoiseProfile, NoiseSource, Preset, ProfileError, ProfileLearner,
     Settings,
 };
 pub use papers::{Control, Lab, Method, QmfBands, QmfNoiseModel, QmfOptions};
+#[cfg(feature = "standalone")]
+#[doc(hidden)]
+pub use plugin::live::run_live;

@@ -4,6 +4,8 @@
 
 mod analysis;
 mod band_fit;
+#[cfg(feature = "bench")]
+pub mod bench;
 mod denoiser;
 mod enhancer;
 mod error;

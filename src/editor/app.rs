@@ -1,0 +1,175 @@
+//! One open editor: takes in the feed and lays out the panels.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use egui::{Align2, Event, Key, Rect, Ui, Vec2, vec2};
+use nice_plug::context::gui::GuiContext;
+use nice_plug_egui::resizable_window::ResizableWindow;
+
+use super::analyser::Analyser;
+use super::deck::Deck;
+use super::profile_panel::ProfilePanel;
+use super::spectrogram::Spectrogram;
+use super::status::{Message, Status};
+use super::theme::{self, Cut};
+use super::{header, meters, spectrum};
+use crate::Control;
+use crate::params::feed::Feed;
+use crate::params::{NoiseChoice, Parameters};
+
+pub const DEFAULT_SIZE: Vec2 = vec2(1000.0, 660.0);
+const SMALLEST_SIZE: Vec2 = vec2(880.0, 540.0);
+const METHOD_ROW_HEIGHT: f32 = 40.0;
+const FRAME_PERIOD: Duration = Duration::from_millis(30);
+/// With no audio for this long, the host has stopped and the displays go blank.
+const STALE_S: f64 = 0.5;
+
+pub fn smallest_size(parameters: &Parameters) -> Vec2 {
+    SMALLEST_SIZE
+        + vec2(0.0, if parameters.lab.is_some() { METHOD_ROW_HEIGHT + theme::GAP } else { 0.0 })
+}
+
+pub struct App {
+    parameters: Arc<Parameters>,
+    feed: Arc<Feed>,
+    host: GuiContext,
+    is_styled: bool,
+    analyser: Option<Analyser>,
+    last_audio_s: f64,
+    spectrogram: Spectrogram,
+    pub(super) profile: ProfilePanel,
+    status: Status,
+}
+
+impl App {
+    pub fn new(parameters: Arc<Parameters>, feed: Arc<Feed>, host: GuiContext) -> Self {
+        // What is queued dates from when an editor was last open.
+        feed.receive().for_each(drop);
+        Self {
+            parameters,
+            feed,
+            host,
+            is_styled: false,
+            analyser: None,
+            last_audio_s: 0.0,
+            spectrogram: Spectrogram::new(),
+            profile: ProfilePanel::default(),
+            status: Status::default(),
+        }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui) {
+        if !std::mem::replace(&mut self.is_styled, true) {
+            theme::apply(ui.ctx());
+            ui.set_style(ui.ctx().global_style());
+        }
+        // The space bar is the DAW's; egui would also take it for a click.
+        ui.input_mut(|input| {
+            input.events.retain(|event| !matches!(event, Event::Key { key: Key::Space, .. }))
+        });
+        self.listen(ui.input(|input| input.time));
+        ResizableWindow::new("window")
+            .min_size(smallest_size(&self.parameters))
+            .show(ui, |ui| self.lay_out(ui));
+        ui.ctx().request_repaint_after(FRAME_PERIOD);
+    }
+
+    fn listen(&mut self, now_s: f64) {
+        for packet in self.feed.receive() {
+            self.last_audio_s = now_s;
+            self.analyser.take_if(|analyser| analyser.format != packet.format);
+            if let Some(spectra) =
+                self.analyser.get_or_insert_with(|| Analyser::new(packet.format)).push(&packet)
+            {
+                self.spectrogram.push(&spectra);
+            }
+            self.profile.push(&packet, &self.parameters, &mut self.status);
+        }
+        self.analyser.take_if(|_| now_s - self.last_audio_s > STALE_S);
+        if let Some(cause) = self.parameters.refusal.lock().take() {
+            self.status
+                .tell(Message::warning(format!("The saved settings were not loaded: {cause}.")));
+        }
+    }
+
+    fn lay_out(&mut self, ui: &mut Ui) {
+        let standing = self.standing_message();
+        let setter = self.host.param_setter();
+        let deck = Deck { parameters: &self.parameters, setter: &setter };
+        let mut rect = ui.max_rect().shrink2(vec2(10.0, 4.0));
+        rect.min.y += 4.0;
+
+        header::title_row(ui, rect.cut_top(30.0), &deck);
+        if let Some(lab) = &self.parameters.lab {
+            header::method_row(ui, rect.cut_top(METHOD_ROW_HEIGHT), &deck, lab);
+        }
+        let mut status_row = rect.cut_bottom(30.0);
+        rect.max.y += 5.0;
+        let mut bottom = rect.cut_bottom(154.0);
+        let side_width = (rect.width() * 0.2).clamp(168.0, 240.0);
+        let mut side = rect.cut_left(side_width);
+        let lower_height = (rect.height() * 0.38).max(128.0);
+
+        meters::show(ui, side.cut_bottom(lower_height), self.analyser.as_ref());
+        deck.reduction(ui, side);
+        self.spectrogram.show(ui, rect.cut_bottom(lower_height));
+        spectrum::show(ui, rect, self.analyser.as_ref(), &self.feed);
+
+        deck.output(ui, bottom.cut_left(side_width));
+        deck.filter(ui, bottom.cut_left(bottom.width() * 0.58));
+        let mut noise = theme::card(ui, bottom, "NOISE");
+        deck.sensitivity(ui, noise.cut_left(noise.width() * 0.34));
+        let has_profiles =
+            self.parameters.method().has(Control::Noise) || self.profile.is_learning();
+        self.profile.show(
+            &mut theme::region(ui, noise, has_profiles),
+            &self.parameters,
+            &setter,
+            &mut self.status,
+        );
+        if let Some(news) = self.profile.files.show(ui.ctx(), &self.parameters, &setter) {
+            self.status.tell(news);
+        }
+
+        let message_row = status_row.cut_left(status_row.width() - 170.0);
+        self.status.show(ui, message_row.shrink2(vec2(2.0, 0.0)), &standing);
+        self.stream_facts(ui, status_row);
+    }
+
+    fn standing_message(&self) -> Message {
+        let controls = &self.parameters.controls;
+        let wants_profile = controls.noise.value() == NoiseChoice::Profile
+            && self.parameters.method().has(Control::Noise);
+        if self.profile.is_learning() {
+            Message::notice("Play a few seconds of room tone with no voice, then press Stop.")
+        } else if controls.bypass.value() {
+            Message::warning("Bypass is on: you are hearing the input.")
+        } else if controls.listen.value() {
+            Message::warning("Listen is on: you are hearing only what is taken out.")
+        } else if wants_profile && self.parameters.profile.seconds().is_none() {
+            Message::warning(
+                "There is no profile yet, so the noise estimate is adaptive. Press Learn during room tone.",
+            )
+        } else {
+            Message::notice(
+                "Turn Reduction until the noise stops bothering you. If the voice thins, lower Sensitivity.",
+            )
+        }
+    }
+
+    fn stream_facts(&self, ui: &Ui, rect: Rect) {
+        if let Some(Analyser { format, .. }) = &self.analyser {
+            let khz = format.sample_rate_hz as f32 / 1000.0;
+            let text = format!("{khz} kHz · {:.0} ms latency", format.latency_samples as f32 / khz);
+            theme::caption(ui, rect.right_center() - vec2(10.0, 0.0), Align2::RIGHT_CENTER, &text);
+        }
+    }
+}
+
+/// Closing the window ends a section of learning, and keeps it.
+impl Drop for App {
+    fn drop(&mut self) {
+        let _ = self.profile.finish(&self.parameters);
+    }
+}

@@ -1,0 +1,175 @@
+//! A small CLAP host on clack-host, which drives Kalmer as a DAW would.
+
+mod params;
+
+use std::ffi::CString;
+use std::ops::Range;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
+use clack_extensions::latency::PluginLatency;
+use clack_extensions::state::PluginState;
+pub use clack_host::entry::{EntryDescriptor, PluginEntry};
+use clack_host::extensions::{Extension, PluginExtensionSide};
+use clack_host::prelude::*;
+pub use params::Parameter;
+
+pub const KALMER: &str = "org.kalmer.kalmer";
+pub const KALMER_LAB: &str = "org.kalmer.kalmer-lab";
+pub const MAX_BLOCK_SAMPLES: usize = 8192;
+
+/// Loads one of our own bundles.
+pub fn open_bundle(path: &Path) -> Result<PluginEntry> {
+    // SAFETY: loading runs the library's code, and this is the library that we have just built.
+    unsafe { PluginEntry::load(path) }.with_context(|| format!("cannot load {}", path.display()))
+}
+
+/// One plugin on one track.
+pub struct Track {
+    // Declared before the instance, which must outlive it.
+    processor: Option<StartedPluginAudioProcessor<()>>,
+    instance: PluginInstance<()>,
+    input_ports: AudioPorts,
+    output_ports: AudioPorts,
+    outputs: Vec<Vec<f32>>,
+    /// Parameter changes for the next block.
+    events: EventBuffer,
+}
+
+impl Track {
+    pub fn new(entry: &PluginEntry, plugin_id: &str, channels: usize) -> Result<Self> {
+        let info = HostInfo::new("Kalmer host", "Kalmer", "", "1")?;
+        let mut track = Self {
+            processor: None,
+            instance: PluginInstance::new(|_| (), |_| (), entry, &CString::new(plugin_id)?, &info)?,
+            input_ports: AudioPorts::with_capacity(channels, 1),
+            output_ports: AudioPorts::with_capacity(channels, 1),
+            outputs: vec![vec![0.0; MAX_BLOCK_SAMPLES]; channels],
+            events: EventBuffer::with_capacity(256),
+        };
+        track.select_layout(channels)?;
+        Ok(track)
+    }
+
+    fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&self) -> Result<E> {
+        let extension = self.instance.plugin_shared_handle().get_extension();
+        extension.with_context(|| format!("the plugin lacks {}", std::any::type_name::<E>()))
+    }
+
+    fn select_layout(&mut self, channels: usize) -> Result<()> {
+        let layouts: PluginAudioPortsConfig = self.extension()?;
+        let (plugin, mut buffer) = (self.instance.plugin_handle(), AudioPortsConfigBuffer::new());
+        let id = (0..layouts.count(&plugin)).find_map(|index| {
+            let layout = layouts.get(&plugin, index, &mut buffer)?;
+            (layout.main_output?.channel_count as usize == channels).then_some(layout.id)
+        });
+        Ok(layouts
+            .select(&plugin, id.with_context(|| format!("no layout has {channels} channels"))?)?)
+    }
+
+    /// Starts the plugin, stopping it first if it runs.
+    pub fn activate(&mut self, sample_rate_hz: u32) -> Result<()> {
+        self.deactivate();
+        let configuration = PluginAudioConfiguration {
+            sample_rate: sample_rate_hz.into(),
+            min_frames_count: 1,
+            max_frames_count: MAX_BLOCK_SAMPLES as u32,
+        };
+        let stopped = self.instance.activate(|_, _| (), configuration)?;
+        self.processor =
+            Some(stopped.start_processing().ok().context("the plugin would not start")?);
+        Ok(())
+    }
+
+    fn deactivate(&mut self) {
+        if let Some(processor) = self.processor.take() {
+            self.instance.deactivate(processor.stop_processing());
+        }
+    }
+
+    pub fn latency_samples(&mut self) -> Result<usize> {
+        Ok(self.extension::<PluginLatency>()?.get(&self.instance.plugin_handle()) as usize)
+    }
+
+    /// As after a jump of the transport.
+    pub fn reset(&mut self) {
+        if let Some(processor) = &mut self.processor {
+            processor.reset();
+        }
+    }
+
+    /// Runs one block of every channel in place. The host's part of this does not allocate.
+    pub fn process(&mut self, channels: &mut [Vec<f32>], block: Range<usize>) -> Result<()> {
+        let inputs =
+            channels.iter_mut().map(|channel| InputChannel::variable(&mut channel[block.clone()]));
+        let outputs = self.outputs.iter_mut().map(|output| &mut output[..block.len()]);
+        let input =
+            AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_input_only(inputs) };
+        let output =
+            AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_output_only(outputs) };
+        self.processor.as_mut().context("the plugin is not active")?.process(
+            &self.input_ports.with_input_buffers([input]),
+            &mut self.output_ports.with_output_buffers([output]),
+            &self.events.as_input(),
+            &mut OutputEvents::void(),
+            None,
+            None,
+        )?;
+        self.events.clear();
+        for (channel, output) in channels.iter_mut().zip(&self.outputs) {
+            channel[block.clone()].copy_from_slice(&output[..block.len()]);
+        }
+        Ok(())
+    }
+
+    /// Plays a whole clip, and makes up for the reported latency.
+    pub fn render(&mut self, clip: &[Vec<f32>], block_samples: usize) -> Result<Vec<Vec<f32>>> {
+        let tail = vec![0.0; self.latency_samples()?];
+        let mut channels: Vec<_> =
+            clip.iter().map(|channel| [channel.as_slice(), &tail].concat()).collect();
+        let length = channels[0].len();
+        for start in (0..length).step_by(block_samples) {
+            self.process(&mut channels, start..length.min(start + block_samples))?;
+        }
+        Ok(channels.iter().map(|channel| channel[tail.len()..].to_vec()).collect())
+    }
+
+    pub fn save(&mut self) -> Result<Vec<u8>> {
+        let mut state = Vec::new();
+        self.extension::<PluginState>()?.save(&self.instance.plugin_handle(), &mut state)?;
+        Ok(state)
+    }
+
+    pub fn load(&mut self, mut state: &[u8]) -> Result<()> {
+        Ok(self.extension::<PluginState>()?.load(&self.instance.plugin_handle(), &mut state)?)
+    }
+
+    /// Shows the editor inside an X11 window, and returns its size in pixels.
+    pub fn open_editor(&mut self, parent: u32) -> Result<[u32; 2]> {
+        let (gui, plugin) = (self.extension::<PluginGui>()?, self.instance.plugin_handle());
+        gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+        let size = gui.get_size(&plugin).context("the editor has no size")?;
+        // SAFETY: an X11 window is known by a number, which cannot dangle.
+        unsafe { gui.set_parent(&plugin, Window::from_x11_handle(parent.into())) }?;
+        gui.show(&plugin)?;
+        Ok([size.width, size.height])
+    }
+
+    pub fn close_editor(&mut self) -> Result<()> {
+        self.extension::<PluginGui>()?.destroy(&self.instance.plugin_handle());
+        Ok(())
+    }
+
+    /// Gives the plugin a turn on the main thread.
+    pub fn idle(&mut self) {
+        self.instance.call_on_main_thread_callback();
+    }
+}
+
+impl Drop for Track {
+    fn drop(&mut self) {
+        self.deactivate();
+    }
+}
