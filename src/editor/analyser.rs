@@ -15,8 +15,10 @@ const WINDOW_S: f32 = 0.04;
 const SPECTRUM_FOLLOW_S: f32 = 0.12;
 const LEVEL_FOLLOW_S: f32 = 0.15;
 const PEAK_FALL_DB_PER_S: f32 = 15.0;
+/// Below this there is nothing to show.
+const QUIETEST_DB: f32 = -120.0;
 /// Below any scale that is drawn.
-pub const SILENT_DB: f32 = -200.0;
+const SILENT_DB: f32 = -200.0;
 const SILENT_POWER: f32 = 1e-20;
 
 /// In dB of full-scale power per hertz, at each of the feed's points.
@@ -42,6 +44,10 @@ impl Trace {
 
     pub fn level_db(&self) -> f32 {
         power_to_db(self.power)
+    }
+
+    pub fn is_sounding(&self) -> bool {
+        self.level_db() > QUIETEST_DB
     }
 
     pub fn spectrum(&self) -> Spectrum {

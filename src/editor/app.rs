@@ -18,8 +18,8 @@ use crate::Control;
 use crate::params::feed::Feed;
 use crate::params::{NoiseChoice, Parameters};
 
-pub const DEFAULT_SIZE: Vec2 = vec2(1000.0, 660.0);
-const SMALLEST_SIZE: Vec2 = vec2(880.0, 540.0);
+pub const DEFAULT_SIZE: Vec2 = vec2(1000.0, 680.0);
+const SMALLEST_SIZE: Vec2 = vec2(880.0, 590.0);
 const METHOD_ROW_HEIGHT: f32 = 40.0;
 const FRAME_PERIOD: Duration = Duration::from_millis(30);
 /// With no audio for this long, the host has stopped and the displays go blank.
@@ -109,12 +109,13 @@ impl App {
         let mut bottom = rect.cut_bottom(154.0);
         let side_width = (rect.width() * 0.2).clamp(168.0, 240.0);
         let mut side = rect.cut_left(side_width);
-        let lower_height = (rect.height() * 0.38).max(128.0);
+        let lower_height = (rect.height() * 0.38).max(122.0);
 
-        meters::show(ui, side.cut_bottom(lower_height), self.analyser.as_ref());
+        let sounding = self.analyser.as_ref().filter(|analyser| analyser.input.is_sounding());
+        meters::show(ui, side.cut_bottom(lower_height), sounding);
         deck.reduction(ui, side);
         self.spectrogram.show(ui, rect.cut_bottom(lower_height));
-        spectrum::show(ui, rect, self.analyser.as_ref(), &self.feed);
+        spectrum::show(ui, rect, sounding, &self.feed);
 
         deck.output(ui, bottom.cut_left(side_width));
         deck.filter(ui, bottom.cut_left(bottom.width() * 0.58));

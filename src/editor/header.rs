@@ -22,9 +22,10 @@ pub fn title_row(ui: &mut Ui, rect: Rect, deck: &Deck) {
         None => ("KALMER", "voice denoiser"),
     };
     left.label(RichText::new(name).size(21.0).extra_letter_spacing(3.0));
+    left.add_space(4.0);
     left.weak(purpose);
 
-    let controls = rect.with_min_x(rect.right() - 392.0);
+    let controls = rect.with_min_x(rect.right() - 376.0);
     let mut right = row(ui, controls, Layout::left_to_right(Align::Center));
     presets(&mut right, deck);
     right.add_space(2.0 * theme::GAP);

@@ -9,8 +9,6 @@ use super::theme::{self, Cut};
 use crate::Settings;
 
 const LEVELS_DB: RangeInclusive<f32> = -80.0..=0.0;
-/// Below this there is nothing to read.
-const QUIETEST_DB: f32 = -120.0;
 
 struct Meter {
     name: &'static str,
@@ -22,13 +20,12 @@ struct Meter {
 }
 
 pub fn show(ui: &Ui, rect: Rect, analyser: Option<&Analyser>) {
-    let analyser = analyser.filter(|analyser| analyser.input.level_db() > QUIETEST_DB);
     let level = |name, colour, trace: Option<&Trace>| Meter {
         name,
         help: "The average level in dB of full scale, with a tick at the recent peak.",
         colour,
         scale_db: LEVELS_DB,
-        value_db: trace.map(Trace::level_db).filter(|&db| db > QUIETEST_DB),
+        value_db: trace.filter(|trace| trace.is_sounding()).map(Trace::level_db),
         peak_db: trace.map(|trace| trace.peak_db),
     };
     let input = level("Input", theme::INPUT, analyser.map(|analyser| &analyser.input));

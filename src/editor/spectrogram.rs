@@ -67,13 +67,13 @@ impl Spectrogram {
                 Color32::WHITE,
             );
             caption(ui, pane.left_top() - vec2(0.0, 12.0), Align2::LEFT_CENTER, title);
-            caption(
-                ui,
-                pane.right_top() - vec2(0.0, 12.0),
-                Align2::RIGHT_CENTER,
-                &format!("last {SPAN_S} s"),
-            );
         }
+        caption(
+            ui,
+            panes.right_top() - vec2(0.0, 12.0),
+            Align2::RIGHT_CENTER,
+            &format!("the last {SPAN_S} seconds"),
+        );
         for hz in [100.0, 1000.0, 10_000.0] {
             let y = egui::lerp(panes.bottom()..=panes.top(), share_at(hz));
             caption(ui, pos2(panes.left() - 4.0, y), Align2::RIGHT_CENTER, &hz_text(hz));

@@ -165,6 +165,6 @@ impl Plot {
             }
         };
         label(-7.0, Align2::RIGHT_TOP, "one gentle pass");
-        label(7.0, Align2::LEFT_TOP, &format!("deeper above\nCMSE split {}", hz_text(hz)));
+        label(7.0, Align2::LEFT_TOP, &format!("deeper passes\nCMSE split at {}", hz_text(hz)));
     }
 }

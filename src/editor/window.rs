@@ -6,6 +6,7 @@
 use std::error::Error;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
 use atomic_float::AtomicF64;
 use egui::Vec2;
@@ -24,6 +25,10 @@ use crate::params::feed::Feed;
 
 /// A stored size is held to this, in case the project comes from a larger screen or is damaged.
 const LARGEST_SIZE: Vec2 = Vec2::new(3840.0, 2160.0);
+
+/// The editor asks for its own frames. A repaint that the framework polls for before an X11 window
+/// is mapped is never answered, and blocks all later ones: the window would stay black.
+const NO_POLLING: Duration = Duration::from_secs(7 * 24 * 3600);
 
 pub struct Window {
     title: &'static str,
@@ -66,8 +71,10 @@ impl Editor for Window {
             scale: self.scale.clone(),
         };
         let state = EguiEditorState::from_size(self.logical_size(), 1.0);
-        let settings =
-            EguiNiceSettings::new().with_tile(self.title).with_resize_hint(self.resize_hint());
+        let settings = EguiNiceSettings::new()
+            .with_tile(self.title)
+            .with_resize_hint(self.resize_hint())
+            .with_repaint_poll_interval(NO_POLLING);
         let editor = create_egui_editor(state, RepaintNotifier::new(), settings, open)
             .ok_or("egui made no editor")?;
         editor.spawn(parent, wait_for_parent, fallback_scale, host, host_methods)

@@ -5,6 +5,7 @@
 mod analysis;
 mod band_fit;
 #[cfg(feature = "bench")]
+#[doc(hidden)]
 pub mod bench;
 mod denoiser;
 mod enhancer;
