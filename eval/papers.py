@@ -66,7 +66,7 @@ class Bench(NamedTuple):
             through_kalmer(files, self.program, flags) if flags else through_peer(files, "noisy")
         )
         return [
-            Pair(x, y.astype(float), rate) for (x, rate), y in zip(cleans, outputs, strict=False)
+            Pair(x, y.astype(float), rate) for (x, rate), y in zip(cleans, outputs, strict=True)
         ]
 
     @cache  # noqa: B019
@@ -129,7 +129,7 @@ def qmf(bench: Bench) -> None:
         flags = f"--method qmf --bands {bands}"
         white = (
             f"{bench.snr_gain_db(f'noizeus/white-{snr:02}dB', flags):.2f} ({printed:.2f})"
-            for snr, printed in zip((0, 5), QMF_SNR_GAIN_DB[bands], strict=False)
+            for snr, printed in zip((0, 5), QMF_SNR_GAIN_DB[bands], strict=True)
         )
         factory = (
             f"{bench.snr_gain_db(AT_5_DB[1], f'{flags} --noise-model {model}'):.2f}"
@@ -144,7 +144,7 @@ def augmented(bench: Bench) -> None:
     def row(noise: str, system: str) -> list[str]:
         cells = (
             f"{bench.pesq(f'noizeus/{noise}-{snr:02}dB', AUGMENTED_FLAGS[system]):.2f} ({pesq:.2f})"
-            for snr, pesq in zip((0, 5, 10, 15), AUGMENTED_PESQ[noise, system], strict=False)
+            for snr, pesq in zip((0, 5, 10, 15), AUGMENTED_PESQ[noise, system], strict=True)
         )
         return [noise, system, *cells]
 

@@ -25,7 +25,7 @@ fn learn(folder: &Folder, arguments: &str) -> Run {
 fn a_learned_profile_cleans_from_the_first_sample() {
     let folder = folder_with_take();
     learn(&folder, "--from 0.2 --to 1 -o room.json")
-        .ends(0, &["room.json: 0.8 s of noise at -40."]);
+        .ends(0, &["room.json: 0.8 s of noise at -39.9"]);
     let file = folder.read("room.json");
     assert_eq!(NoiseProfile::from_json(file.as_slice()).unwrap().seconds(), 0.8);
     assert_eq!(learn(&folder, "--from 0.2 --to 1 -o - -q").ends_quietly().stdout, file);

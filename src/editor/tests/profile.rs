@@ -11,8 +11,8 @@ impl Desk {
         self.click("Stop");
     }
 
-    /// Goes through the dialog that `button` opens, and ends it with `confirm`.
-    fn pick_file(&mut self, button: &str, path: &Path, confirm: &str) {
+    /// Goes through the dialog that `button` opens, by typing the name and pressing Enter.
+    fn pick_file(&mut self, button: &str, path: &Path) {
         self.ui.state_mut().profile.files.last_folder = path.parent().map(Path::to_owned);
         self.click(button);
         self.ui.get_all_by_role(Role::TextInput).last().unwrap().click();
@@ -20,7 +20,8 @@ impl Desk {
         self.ui.key_press_modifiers(Modifiers::COMMAND, egui::Key::A);
         self.ui.event(Event::Text(path.file_name().unwrap().to_str().unwrap().into()));
         self.settle();
-        self.click(confirm);
+        self.press(egui::Key::Enter);
+        self.settle();
     }
 }
 
@@ -98,21 +99,21 @@ fn a_profile_is_exported_and_imported_and_never_overwrites_unasked() {
     let path = folder.path().join("my room.json");
     desk.learn(hiss(0.8));
     let profile = desk.parameters.profile.get().unwrap();
-    desk.pick_file("Export", &path.with_extension(""), "Save");
+    desk.pick_file("Export", &path.with_extension(""));
     assert_eq!(NoiseProfile::from_json(fs::File::open(&path).unwrap()).unwrap(), profile);
 
     fs::write(&path, "{\"format\": ").unwrap();
-    desk.pick_file("Export", &path, "Save");
+    desk.pick_file("Export", &path);
     desk.click("Keep it");
-    desk.pick_file("Import", &path, "Open");
+    desk.pick_file("Import", &path);
     assert!(desk.says("Cannot import my room.json: it is cut short"));
     assert_eq!(desk.parameters.profile.get().unwrap(), profile);
 
-    desk.pick_file("Export", &path, "Save");
+    desk.pick_file("Export", &path);
     desk.click("Replace it");
     desk.click("Clear");
     desk.click("Adaptive");
-    desk.pick_file("Import", &path, "Open");
+    desk.pick_file("Import", &path);
     assert_eq!(
         (desk.parameters.profile.get(), desk.settings().noise),
         (Some(profile), NoiseSource::Profile)
