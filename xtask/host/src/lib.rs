@@ -1,5 +1,6 @@
 //! A small CLAP host on clack-host, which drives Kalmer as a DAW would.
 
+mod handlers;
 mod params;
 
 use std::ffi::CString;
@@ -14,6 +15,7 @@ use clack_extensions::state::PluginState;
 pub use clack_host::entry::{EntryDescriptor, PluginEntry};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
+use handlers::Host;
 pub use params::Parameter;
 
 pub const KALMER: &str = "org.kalmer.kalmer";
@@ -29,8 +31,8 @@ pub fn open_bundle(path: &Path) -> Result<PluginEntry> {
 /// One plugin on one track.
 pub struct Track {
     // Declared before the instance, which must outlive it.
-    processor: Option<StartedPluginAudioProcessor<()>>,
-    instance: PluginInstance<()>,
+    processor: Option<StartedPluginAudioProcessor<Host>>,
+    instance: PluginInstance<Host>,
     input_ports: AudioPorts,
     output_ports: AudioPorts,
     outputs: Vec<Vec<f32>>,
@@ -43,7 +45,13 @@ impl Track {
         let info = HostInfo::new("Kalmer host", "Kalmer", "", "1")?;
         let mut track = Self {
             processor: None,
-            instance: PluginInstance::new(|_| (), |_| (), entry, &CString::new(plugin_id)?, &info)?,
+            instance: PluginInstance::new(
+                |_| Host,
+                |_| (),
+                entry,
+                &CString::new(plugin_id)?,
+                &info,
+            )?,
             input_ports: AudioPorts::with_capacity(channels, 1),
             output_ports: AudioPorts::with_capacity(channels, 1),
             outputs: vec![vec![0.0; MAX_BLOCK_SAMPLES]; channels],
