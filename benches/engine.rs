@@ -1,28 +1,36 @@
-//! Times one 4 ms hop of mono audio at 48 kHz: `cargo bench --features bench`.
+//! Times the steps on mono audio at 48 kHz.
+//!
+//! `cargo bench --no-default-features --features bench --bench engine`
 
 #[path = "../tests/support/mod.rs"]
 mod support;
 
+use std::iter::repeat;
 use std::time::Duration;
 
 use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
-use kalmer::bench::{Step, Workbench};
-use kalmer::{Denoiser, Enhancer, Settings};
+use kalmer::internals::{PEAK_OPERATIONS, Step, Workbench};
+use kalmer::{Denoiser, Enhancer, NoiseSource, Settings};
 use support::signals::{hiss, silence, take, with_hiss};
 use support::{RATE_HZ, samples, settings};
 
 fn steps(criterion: &mut Criterion) {
     let (input, default) = (with_hiss(&take(4.0)), Settings::default());
     let dearest = settings(|s| (s.lpc_order, s.iterations, s.cmse_threshold_db) = (8, 4, 12.0));
+    let neural = settings(|s| s.noise = NoiseSource::Neural);
     let cases = [
         ("1 split bands", Step::SplitBands, default),
         ("2 analyse", Step::Analyse, default),
         ("3 estimate noise", Step::EstimateNoise, default),
         ("4 model speech", Step::ModelSpeech, default),
+        ("4 network, first hop", Step::NetworkFirstHop, neural),
+        ("4 network and fit, second hop", Step::NetworkSecondHop, neural),
         ("5 smooth bands", Step::SmoothBands, default),
         ("5 smooth bands, order 8, 4 passes", Step::SmoothBands, dearest),
         ("6 join bands", Step::JoinBands, default),
-        ("whole hop", Step::WholeHop, default),
+        ("two hops", Step::TwoHops, default),
+        ("two hops, neural", Step::TwoHops, neural),
+        (&format!("{PEAK_OPERATIONS} operations at the peak rate"), Step::PeakArithmetic, default),
     ];
     let mut group = criterion.benchmark_group("steps");
     for (name, step, settings) in cases {
@@ -35,7 +43,7 @@ fn steps(criterion: &mut Criterion) {
     }
 }
 
-/// With the mix. Silence and decays must cost no more than speech, as denormal numbers would.
+/// One 4 ms hop, with the mix. Silence and decays must cost no more than speech, as denormal numbers would.
 fn signals(criterion: &mut Criterion) {
     let speech = with_hiss(&take(4.0));
     // 200 dB a second, from full scale to below the smallest `f32`.
@@ -43,13 +51,13 @@ fn signals(criterion: &mut Criterion) {
         |(at, sample): (usize, f32)| 100.0 * sample * 1e-10_f32.powf(at as f32 / RATE_HZ as f32);
     let tail = hiss(samples(5.0), 1).into_iter().enumerate().map(decay).collect();
     let mut group = criterion.benchmark_group("signals");
-    for (name, signal) in
-        [("speech", speech.clone()), ("silence", silence(1.0)), ("decaying tail", tail)]
-    {
-        let mut enhancer = Enhancer::new(RATE_HZ, 1, &Settings::default()).unwrap();
+    let signals = [("speech", speech.clone()), ("silence", silence(1.0)), ("decaying tail", tail)];
+    let modes = [NoiseSource::Adaptive, NoiseSource::Neural];
+    for (noise, (name, signal)) in modes.into_iter().flat_map(|mode| repeat(mode).zip(&signals)) {
+        let mut enhancer = Enhancer::new(RATE_HZ, 1, &settings(|s| s.noise = noise)).unwrap();
         enhancer.process(&mut [&mut speech.clone()]).unwrap();
         let (mut hops, mut block) = (signal.chunks_exact(samples(0.004)).cycle(), silence(0.004));
-        group.bench_function(name, |timer| {
+        group.bench_function(BenchmarkId::new(*name, format!("{noise:?}")), |timer| {
             timer.iter(|| {
                 block.copy_from_slice(hops.next().unwrap());
                 enhancer.process(&mut [&mut block])

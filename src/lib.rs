@@ -34,9 +34,9 @@ mod params;
 #[cfg(feature = "plugin")]
 mod plugin;
 
-#[cfg(feature = "bench")]
+#[cfg(feature = "internals")]
 #[doc(hidden)]
-pub use engine::bench;
+pub use engine::internals;
 pub use engine::{
     Denoiser, Enhancer, Error, NoiseProfile, NoiseSource, Preset, ProfileError, ProfileLearner,
     Settings,

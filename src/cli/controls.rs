@@ -53,8 +53,9 @@ pub struct Controls {
     #[arg(long, switch = if defaults().robust_gain { "on" } else { "off" })]
     robust_gain: Option<Switch>,
 
-    /// Where the noise estimate comes from [default: profile with --profile, else adaptive]
-    #[arg(long, value_name = "adaptive|profile", hide_possible_values = true)]
+    /// Where the noise estimate comes from. `neural` also takes out typing, traffic and chatter
+    /// [default: profile with --profile, else adaptive]
+    #[arg(long, value_name = "adaptive|profile|neural", hide_possible_values = true)]
     noise: Option<Noise>,
 
     /// A noise profile, from `kalmer learn` or the plugin's editor
@@ -105,6 +106,9 @@ impl Controls {
         match (self.noise, &self.profile) {
             (Some(Noise::Adaptive), Some(_)) => {
                 bail!("--noise adaptive would ignore --profile; leave one of them out")
+            }
+            (Some(Noise::Neural), Some(_)) => {
+                bail!("--noise neural would ignore --profile; leave one of them out")
             }
             (Some(Noise::Profile), None) => console::warn(
                 "--noise profile",
@@ -162,6 +166,8 @@ impl Controls {
         settings.lpc_order = self.bands.map_or(settings.lpc_order, QmfBands::lpc_order);
         if self.profile.is_some() {
             settings.noise = NoiseSource::Profile;
+        } else if let Some(Noise::Neural) = self.noise {
+            settings.noise = NoiseSource::Neural;
         }
         settings.reduction_db = self.reduction.unwrap_or(settings.reduction_db);
         settings.sensitivity_db = self.sensitivity.unwrap_or(settings.sensitivity_db);
@@ -197,6 +203,7 @@ fn read_profile(path: PathBuf) -> Result<NoiseProfile, ProfileError> {
 enum Noise {
     Adaptive,
     Profile,
+    Neural,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -8,9 +8,12 @@ mod learn;
 mod pending_file;
 mod plot;
 
+use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
-use clap::Parser;
+use anyhow::{Context, Result};
+use clap::{CommandFactory, Parser};
+use clap_complete::Shell;
 
 /// Takes noise out of voice recordings.
 #[derive(Parser)]
@@ -20,15 +23,28 @@ enum Command {
     Denoise(denoise::Args),
     /// Learn a noise profile from room tone
     Learn(learn::Args),
+    /// Print the script that lets a shell complete commands and flags
+    Completions { shell: Shell },
 }
 
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Denoise(args) => denoise::run(&args),
         Command::Learn(args) => learn::run(&args).map(|()| ExitCode::SUCCESS),
+        Command::Completions { shell } => print_completions(shell).map(|()| ExitCode::SUCCESS),
     };
     outcome.unwrap_or_else(|error| {
         console::error(&error);
         ExitCode::FAILURE
     })
+}
+
+fn print_completions(shell: Shell) -> Result<()> {
+    // The generator would panic if it could not write.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "kalmer", &mut script);
+    match io::stdout().write_all(&script) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome.context("cannot write standard output"),
+    }
 }

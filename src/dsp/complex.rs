@@ -63,6 +63,13 @@ impl<S: Simd> ComplexLanes<S> {
             im: self.im.abs().if_above(least, self.im, 0.0),
         }
     }
+
+    /// In steps of about `least`: quicker than [`flushed`](Self::flushed), but not quite symmetric.
+    #[inline(always)]
+    pub fn rounded(self, least: f32) -> Self {
+        let rounder = least / f32::EPSILON;
+        Self { re: self.re + rounder - rounder, im: self.im + rounder - rounder }
+    }
 }
 
 impl<S: Simd> Add for ComplexLanes<S> {

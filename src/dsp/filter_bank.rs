@@ -2,68 +2,44 @@
 //!
 //! Splitting and joining gives back the input one hop later, to better than 120 dB.
 
-use std::sync::Arc;
-
-use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner};
-
 use super::complex::ComplexRow;
+use super::lanes::Simd;
+use super::real_fft::InverseRealFft;
 use super::windowed_fft::{WindowedFft, sine_window};
 
 /// Holds no signal between calls, so that channels can share it.
 pub struct FilterBank {
     forward: WindowedFft,
-    inverse: Arc<dyn ComplexToReal<f32>>,
+    inverse: InverseRealFft,
     window: Vec<f32>,
-    spectrum: Vec<Complex32>,
-    frame: Vec<f32>,
-    scratch: Vec<Complex32>,
 }
 
 impl FilterBank {
     pub fn new(hop_samples: usize) -> Self {
         let length = 2 * hop_samples;
-        let inverse = RealFftPlanner::new().plan_fft_inverse(length);
         let scale = (2.0 * length as f32).sqrt().recip();
         Self {
             forward: WindowedFft::new(length),
+            inverse: InverseRealFft::new(length),
             window: sine_window(length).iter().map(|weight| weight * scale).collect(),
-            spectrum: inverse.make_input_vec(),
-            frame: inverse.make_output_vec(),
-            scratch: inverse.make_scratch_vec(),
-            inverse,
         }
     }
 
     /// Turns two hops of input into one sample of every band.
     #[inline(always)]
-    pub fn split(&mut self, samples: &[f32], bands: &mut ComplexRow) {
-        let spectrum = self.forward.transform(samples);
-        for ((re, im), value) in bands.re.iter_mut().zip(bands.im.iter_mut()).zip(spectrum) {
-            (*re, *im) = (value.re, value.im);
-        }
+    pub fn split<S: Simd>(&mut self, simd: S, samples: &[f32], bands: &mut ComplexRow) {
+        self.forward.transform(simd, samples, bands);
     }
 
     /// Adds one sample of every band to `output`, two hops long. Its first hop is then finished;
     /// its second is the start of the next.
     #[inline(always)]
-    pub fn join(&mut self, bands: &ComplexRow, output: &mut [f32]) {
-        for ((value, re), im) in self.spectrum.iter_mut().zip(bands.re.iter()).zip(bands.im.iter())
-        {
-            *value = Complex32::new(*re, *im);
-        }
-        let hop_samples = self.spectrum.len() - 1;
-        self.spectrum[0].im = 0.0;
-        self.spectrum[hop_samples].im = 0.0;
-        // This fails only for buffers of the wrong size, or with the two parts above not zero.
-        let _ = self.inverse.process_with_scratch(
-            &mut self.spectrum,
-            &mut self.frame,
-            &mut self.scratch,
-        );
-        output.copy_within(hop_samples.., 0);
-        output[hop_samples..].fill(0.0);
-        for ((slot, sample), weight) in output.iter_mut().zip(&self.frame).zip(&self.window) {
+    pub fn join<S: Simd>(&mut self, simd: S, bands: &ComplexRow, output: &mut [f32]) {
+        let frame = self.inverse.frame_of(simd, bands);
+        let (finished, started) = output.split_at_mut(frame.len() / 2);
+        finished.copy_from_slice(started);
+        started.fill(0.0);
+        for ((slot, sample), weight) in output.iter_mut().zip(frame).zip(&self.window) {
             *slot += sample * weight;
         }
     }
@@ -82,8 +58,8 @@ mod tests {
             let (mut bands, mut output) = (ComplexRow::zeros(hop + 1), vec![0.0; 2 * hop]);
             let (mut error, mut energy) = (0.0, 0.0);
             for (index, frame) in input.windows(2 * hop).step_by(hop).enumerate() {
-                bank.split(frame, &mut bands);
-                bank.join(&bands, &mut output);
+                bank.split(pulp::Scalar128b, frame, &mut bands);
+                bank.join(pulp::Scalar128b, &bands, &mut output);
                 for (got, sent) in output[..hop].iter().zip(frame).filter(|_| index > 0) {
                     error += (got - sent).powi(2);
                     energy += sent * sent;

@@ -1,51 +1,83 @@
-//! One vector of `f32`, as wide as the processor allows, with ordinary operators.
+//! One vector of `f32`, with ordinary operators.
 //!
 //! Code that is generic over [`Simd`] is written once and compiled for each instruction set. It
-//! must be `#[inline(always)]` all the way up to `Arch::dispatch`, closures included: a function
-//! left out of line is compiled without the wider instructions. That is why `abs` and `if_above`
-//! work on bits: pulp's own versions for `f32` are not always inlined.
+//! must be `#[inline(always)]` all the way up to an `apart!`, closures included: a function left
+//! out of line is compiled without the wider instructions. That is why `abs` and `if_above` work on
+//! bits: pulp's own versions for `f32` are not always inlined.
+//!
+//! A vector is a pair of registers. The engine's loops are long chains in which each result waits
+//! for the last, and two chains side by side keep the processor busy. AVX-512 measured no quicker
+//! than that and is off, but another crate may turn it on in pulp: then one register is a vector.
 
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 use std::ops::{Add, Div, Mul, Sub};
 
+use aligned_vec::{AVec, ConstAlign};
 use bytemuck::cast;
 pub use pulp::Simd;
 
-/// The lane count of the widest instruction set, AVX-512.
+/// The lane count of the widest vector.
 pub const MAX_LANES: usize = 16;
 const MANTISSA_BITS: u32 = 23;
 /// Adding 1.5 * 2^23 leaves a small number's nearest integer in the low bits of the sum.
 const ROUNDER: f32 = 12_582_912.0;
 
+/// Starts on a multiple of the widest vector, so that no load or store straddles two cache lines.
+pub type AlignedVec<T> = AVec<T, ConstAlign<{ MAX_LANES * size_of::<f32>() }>>;
+
+pub fn aligned<T>(values: impl IntoIterator<Item = T>) -> AlignedVec<T> {
+    AVec::from_iter(0, values)
+}
+
 #[derive(Clone, Copy)]
+#[repr(align(32))]
 pub struct Lanes<S: Simd> {
     simd: S,
-    values: S::f32s,
+    /// Where one register fills the vector, nothing reads the second, and the compiler drops it.
+    registers: [S::f32s; 2],
+}
+
+/// The vector whose registers are `$result` of the operands' registers.
+macro_rules! each_register {
+    ($simd:expr, |$($name:ident = $operand:ident),+| $result:expr) => {{
+        $(let $name = $operand.registers($simd);)+
+        let first = { $(let $name = $name[0];)+ $result };
+        let second = { $(let $name = $name[1];)+ $result };
+        Lanes { simd: $simd, registers: [first, second] }
+    }};
 }
 
 /// Where each vector starts, in a row of `length` values.
 #[inline(always)]
 pub fn vectors<S: Simd>(length: usize) -> impl Iterator<Item = usize> {
-    (0..length.div_ceil(S::F32_LANES)).map(|vector| vector * S::F32_LANES)
+    (0..length.div_ceil(Lanes::<S>::COUNT)).map(|vector| vector * Lanes::<S>::COUNT)
 }
 
 impl<S: Simd> Lanes<S> {
+    const REGISTERS: usize = if S::F32_LANES < MAX_LANES { 2 } else { 1 };
+    pub const COUNT: usize = Self::REGISTERS * S::F32_LANES;
+
     #[inline(always)]
     pub fn splat(simd: S, value: f32) -> Self {
-        Self { simd, values: simd.splat_f32s(value) }
+        Self { simd, registers: value.registers(simd) }
     }
 
     /// Reads one vector starting at `at`.
     #[inline(always)]
     pub fn load(simd: S, from: &[f32], at: usize) -> Self {
-        let bytes = bytemuck::cast_slice(&from[at..at + S::F32_LANES]);
-        Self { simd, values: bytemuck::pod_read_unaligned(bytes) }
+        let values = &from[at..at + Self::COUNT];
+        let (first, last) = (&values[..S::F32_LANES], &values[Self::COUNT - S::F32_LANES..]);
+        let registers = [
+            bytemuck::pod_read_unaligned(bytemuck::cast_slice(first)),
+            bytemuck::pod_read_unaligned(bytemuck::cast_slice(last)),
+        ];
+        Self { simd, registers }
     }
 
     #[inline(always)]
     pub fn store(self, to: &mut [f32], at: usize) {
-        let values = bytemuck::cast_slice(std::slice::from_ref(&self.values));
-        to[at..at + S::F32_LANES].copy_from_slice(values);
+        let values = bytemuck::cast_slice(&self.registers[..Self::REGISTERS]);
+        to[at..at + Self::COUNT].copy_from_slice(values);
     }
 
     /// `value` in every lane of a vector like this one.
@@ -54,25 +86,17 @@ impl<S: Simd> Lanes<S> {
         Self::splat(self.simd, value)
     }
 
-    #[inline(always)]
-    fn with(self, values: S::f32s) -> Self {
-        Self { simd: self.simd, values }
-    }
-
     /// `self * factor + term`, fused where the processor can.
     #[inline(always)]
     pub fn mul_add(self, factor: impl Operand<S>, term: impl Operand<S>) -> Self {
-        self.with(self.simd.mul_add_e_f32s(
-            self.values,
-            factor.values(self.simd),
-            term.values(self.simd),
-        ))
+        each_register!(self.simd, |a = self, b = factor, c = term| self.simd.mul_add_e_f32s(a, b, c))
     }
 
     /// `term - self * factor`, fused where the processor can.
     #[inline(always)]
     pub fn mul_sub_from(self, factor: Self, term: Self) -> Self {
-        self.with(self.simd.negate_mul_add_e_f32s(self.values, factor.values, term.values))
+        let simd = self.simd;
+        each_register!(simd, |a = self, b = factor, c = term| simd.negate_mul_add_e_f32s(a, b, c))
     }
 
     /// Moves the fraction `rate` of the way to `target`.
@@ -83,18 +107,17 @@ impl<S: Simd> Lanes<S> {
 
     #[inline(always)]
     pub fn min(self, other: impl Operand<S>) -> Self {
-        self.with(self.simd.min_f32s(self.values, other.values(self.simd)))
+        each_register!(self.simd, |a = self, b = other| self.simd.min_f32s(a, b))
     }
 
     #[inline(always)]
     pub fn max(self, other: impl Operand<S>) -> Self {
-        self.with(self.simd.max_f32s(self.values, other.values(self.simd)))
+        each_register!(self.simd, |a = self, b = other| self.simd.max_f32s(a, b))
     }
 
     #[inline(always)]
     pub fn abs(self) -> Self {
-        let magnitude = self.simd.splat_u32s(u32::MAX >> 1);
-        self.with(cast(self.simd.and_u32s(cast(self.values), magnitude)))
+        self.masked(u32::MAX >> 1)
     }
 
     /// `then` in the lanes where `self` exceeds `limit`, and `otherwise` in the rest.
@@ -106,35 +129,34 @@ impl<S: Simd> Lanes<S> {
         otherwise: impl Operand<S>,
     ) -> Self {
         let simd = self.simd;
-        let above = simd.greater_than_f32s(self.values, limit.values(simd));
-        self.with(cast(simd.select_u32s(
-            above,
-            cast(then.values(simd)),
-            cast(otherwise.values(simd)),
-        )))
+        each_register!(simd, |value = self, limit = limit, then = then, otherwise = otherwise| {
+            cast(simd.select_u32s(simd.greater_than_f32s(value, limit), cast(then), cast(otherwise)))
+        })
     }
 
     #[inline(always)]
     pub fn largest(self) -> f32 {
-        self.simd.reduce_max_f32s(self.values)
+        let last = self.registers[Self::REGISTERS - 1];
+        self.simd.reduce_max_f32s(self.simd.max_f32s(self.registers[0], last))
     }
 
     #[inline(always)]
     pub fn sum(self) -> f32 {
-        self.simd.reduce_sum_f32s(self.values)
+        let [first, second] = self.registers;
+        let both = if Self::REGISTERS == 2 { self.simd.add_f32s(first, second) } else { first };
+        self.simd.reduce_sum_f32s(both)
     }
 
     /// The natural logarithm of a positive, normal number, to within 1e-5.
     #[inline(always)]
     pub fn ln(self) -> Self {
-        let simd = self.simd;
+        let (simd, shift) = (self.simd, self.simd.splat_u32s(MANTISSA_BITS));
         // Split into 2^exponent * mantissa, with the mantissa between √½ and √2.
-        let recentre = simd.splat_u32s(1_f32.to_bits() - FRAC_1_SQRT_2.to_bits());
-        let bits = simd.add_u32s(cast(self.values), recentre);
-        let biased = simd.wrapping_dyn_shr_u32s(bits, simd.splat_u32s(MANTISSA_BITS));
-        let exponent = self.with_bits(biased, ROUNDER) - (ROUNDER + 127.0);
-        let fraction = simd.and_u32s(bits, simd.splat_u32s((1 << MANTISSA_BITS) - 1));
-        let mantissa = self.with_bits(fraction, FRAC_1_SQRT_2);
+        let bits = self.plus_bits(1_f32.to_bits() - FRAC_1_SQRT_2.to_bits());
+        let biased =
+            each_register!(simd, |a = bits| cast(simd.wrapping_dyn_shr_u32s(cast(a), shift)));
+        let exponent = biased.plus_bits(ROUNDER.to_bits()) - (ROUNDER + 127.0);
+        let mantissa = bits.masked((1 << MANTISSA_BITS) - 1).plus_bits(FRAC_1_SQRT_2.to_bits());
         // ln m = 2 artanh z, as a series in z.
         let z = (mantissa - 1.0) / (mantissa + 1.0);
         let series = (z * z).mul_add(2.0 / 5.0, 2.0 / 3.0).mul_add(z * z, 2.0);
@@ -144,41 +166,48 @@ impl<S: Simd> Lanes<S> {
     /// The exponential to within 1 part in 1e5, with the argument held between -60 and 60.
     #[inline(always)]
     pub fn exp(self) -> Self {
-        let simd = self.simd;
+        let (simd, shift) = (self.simd, self.simd.splat_u32s(MANTISSA_BITS));
         let x = self.max(-60.0).min(60.0);
-        let rounded = x.mul_add(LOG2_E, ROUNDER);
-        let rest = (rounded - ROUNDER).mul_add(-LN_2, x);
+        let whole = x.mul_add(LOG2_E, ROUNDER);
+        let rest = (whole - ROUNDER).mul_add(-LN_2, x);
         let series = rest.mul_add(1.0 / 120.0, 1.0 / 24.0).mul_add(rest, 1.0 / 6.0);
         let series = series.mul_add(rest, 0.5).mul_add(rest, 1.0).mul_add(rest, 1.0);
-        let whole = cast(rounded.values);
-        let exponent = simd.wrapping_dyn_shl_u32s(whole, simd.splat_u32s(MANTISSA_BITS));
-        series * self.with_bits(exponent, 1.0)
+        let exponent =
+            each_register!(simd, |a = whole| cast(simd.wrapping_dyn_shl_u32s(cast(a), shift)));
+        series * exponent.plus_bits(1_f32.to_bits())
     }
 
-    /// The number whose bit pattern is that of `base` plus `bits`.
+    /// Adds to the bit patterns as whole numbers.
     #[inline(always)]
-    fn with_bits(self, bits: S::u32s, base: f32) -> Self {
-        let sum = self.simd.add_u32s(bits, self.simd.splat_u32s(base.to_bits()));
-        self.with(cast(sum))
+    fn plus_bits(self, bits: u32) -> Self {
+        let (simd, bits) = (self.simd, self.simd.splat_u32s(bits));
+        each_register!(simd, |a = self| cast(simd.add_u32s(cast(a), bits)))
+    }
+
+    #[inline(always)]
+    fn masked(self, bits: u32) -> Self {
+        let (simd, bits) = (self.simd, self.simd.splat_u32s(bits));
+        each_register!(simd, |a = self| cast(simd.and_u32s(cast(a), bits)))
     }
 }
 
 /// A vector, or a number that stands for a vector full of it.
 pub trait Operand<S: Simd>: Copy {
-    fn values(self, simd: S) -> S::f32s;
+    fn registers(self, simd: S) -> [S::f32s; 2];
 }
 
 impl<S: Simd> Operand<S> for Lanes<S> {
     #[inline(always)]
-    fn values(self, _: S) -> S::f32s {
-        self.values
+    fn registers(self, _: S) -> [S::f32s; 2] {
+        self.registers
     }
 }
 
 impl<S: Simd> Operand<S> for f32 {
     #[inline(always)]
-    fn values(self, simd: S) -> S::f32s {
-        simd.splat_f32s(self)
+    fn registers(self, simd: S) -> [S::f32s; 2] {
+        let register = simd.splat_f32s(self);
+        [register, register]
     }
 }
 
@@ -189,7 +218,7 @@ macro_rules! operator {
 
             #[inline(always)]
             fn $method(self, other: Other) -> Self {
-                self.with(self.simd.$instruction(self.values, other.values(self.simd)))
+                each_register!(self.simd, |a = self, b = other| self.simd.$instruction(a, b))
             }
         }
 
@@ -209,30 +238,10 @@ operator!(Sub, sub, sub_f32s);
 operator!(Mul, mul, mul_f32s);
 operator!(Div, div, div_f32s);
 
-/// Runs a test body with `$simd` bound to each lane width in turn: the fallback, portable stand-ins
-/// for NEON and AVX-512, and the best that this processor has.
-#[cfg(test)]
-macro_rules! on_every_width {
-    ($check:ident) => {{
-        struct Native;
-        impl pulp::WithSimd for Native {
-            type Output = ();
-            fn with_simd<S: pulp::Simd>(self, simd: S) {
-                $check(simd)
-            }
-        }
-        $check(pulp::Scalar);
-        $check(pulp::Scalar128b);
-        $check(pulp::Scalar512b);
-        pulp::Arch::new().dispatch(Native);
-    }};
-}
-#[cfg(test)]
-pub(crate) use on_every_width;
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::dsp::dispatch::on_every_width;
 
     #[test]
     fn ln_and_exp_match_the_standard_library() {

@@ -1,8 +1,9 @@
 //! A row of values, one per bin or band, that vector loops can run over without a remainder.
 
+use std::iter::repeat_n;
 use std::ops::{Deref, DerefMut, Range};
 
-use super::lanes::{Lanes, MAX_LANES, Simd, vectors};
+use super::lanes::{AlignedVec, Lanes, MAX_LANES, Simd, aligned, vectors};
 
 /// How far a load may reach to either side of its vector.
 const MARGIN: usize = 16;
@@ -10,14 +11,14 @@ const MARGIN: usize = 16;
 /// Dereferences to its values. Around them lies padding, which loops treat like any other value.
 #[derive(Clone)]
 pub struct Row {
-    padded: Box<[f32]>,
+    padded: AlignedVec<f32>,
     length: usize,
 }
 
 impl Row {
     pub fn filled(length: usize, value: f32) -> Self {
-        let padded = vec![value; length.next_multiple_of(MAX_LANES) + 2 * MARGIN];
-        Self { padded: padded.into(), length }
+        let padded = aligned(repeat_n(value, length.next_multiple_of(MAX_LANES) + 2 * MARGIN));
+        Self { padded, length }
     }
 
     pub fn zeros(length: usize) -> Self {
@@ -42,6 +43,12 @@ impl Row {
         self.padded.copy_from_slice(&other.padded);
     }
 
+    /// Copies the values of a row of the same length, last first.
+    #[inline(always)]
+    pub fn copy_reversed(&mut self, other: &[f32]) {
+        reverse_into(self, other);
+    }
+
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S, at: usize) -> Lanes<S> {
         Lanes::load(simd, &self.padded, MARGIN + at)
@@ -57,12 +64,10 @@ impl Row {
     #[inline(always)]
     pub fn mirror(&mut self) {
         let last = MARGIN + self.length - 1;
-        for distance in 1..=MARGIN {
-            self.padded[MARGIN - distance] = self.padded[MARGIN + distance];
-        }
-        for distance in 1..self.padded.len() - last {
-            self.padded[last + distance] = self.padded[last - distance];
-        }
+        let (before, after) = self.padded.split_at_mut(MARGIN);
+        reverse_into(before, &after[1..=MARGIN]);
+        let (before, after) = self.padded.split_at_mut(last + 1);
+        reverse_into(after, &before[..last]);
     }
 
     /// The values with `reach` more on either side, from the padding.
@@ -74,7 +79,7 @@ impl Row {
     /// The mean of each value and its `reach` neighbours on either side. Mirror the row first.
     #[inline(always)]
     pub fn local_mean<S: Simd>(&self, simd: S, at: usize, reach: usize) -> Lanes<S> {
-        let span = &self.padded[MARGIN + at - reach..][..2 * reach + S::F32_LANES];
+        let span = &self.padded[MARGIN + at - reach..][..2 * reach + Lanes::<S>::COUNT];
         let mut sum = Lanes::load(simd, span, 2 * reach);
         for pair in 0..reach {
             sum = sum + (Lanes::load(simd, span, 2 * pair) + Lanes::load(simd, span, 2 * pair + 1));
@@ -95,12 +100,19 @@ impl Row {
     /// The largest value in a range that is at least [`MAX_LANES`] long.
     #[inline(always)]
     pub fn largest_in<S: Simd>(&self, simd: S, range: Range<usize>) -> f32 {
-        let last = range.end - S::F32_LANES;
+        let last = range.end - Lanes::<S>::COUNT;
         let mut largest = self.load(simd, last);
         for at in vectors::<S>(last - range.start) {
             largest = largest.max(self.load(simd, range.start + at));
         }
         largest.largest()
+    }
+}
+
+#[inline(always)]
+fn reverse_into(to: &mut [f32], from: &[f32]) {
+    for (to, from) in to.iter_mut().zip(from.iter().rev()) {
+        *to = *from;
     }
 }
 
@@ -123,7 +135,7 @@ impl DerefMut for Row {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dsp::lanes::on_every_width;
+    use crate::dsp::dispatch::on_every_width;
 
     #[test]
     fn means_and_largest_match_plain_loops() {

@@ -1,10 +1,11 @@
 //! The spectrum of a sine-windowed frame.
 
 use std::f64::consts::PI;
-use std::sync::Arc;
 
-use realfft::num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
+use super::complex::ComplexRow;
+use super::lanes::{Simd, vectors};
+use super::real_fft::RealFft;
+use super::row::Row;
 
 /// Its squares sum to half its length, and to one when overlapped by half.
 pub fn sine_window(length: usize) -> Vec<f32> {
@@ -12,35 +13,54 @@ pub fn sine_window(length: usize) -> Vec<f32> {
 }
 
 pub struct WindowedFft {
-    fft: Arc<dyn RealToComplex<f32>>,
+    fft: RealFft,
     window: Vec<f32>,
-    frame: Vec<f32>,
-    spectrum: Vec<Complex32>,
-    scratch: Vec<Complex32>,
 }
 
 impl WindowedFft {
     /// Scaled so that white noise has its variance as the mean power of every bin, at any length.
     pub fn new(length: usize) -> Self {
-        let fft = RealFftPlanner::new().plan_fft_forward(length);
-        let scale = (2.0 / length as f32).sqrt();
+        let scale = (0.5 / length as f32).sqrt();
         Self {
+            fft: RealFft::new(length),
             window: sine_window(length).iter().map(|weight| weight * scale).collect(),
-            frame: fft.make_input_vec(),
-            spectrum: fft.make_output_vec(),
-            scratch: fft.make_scratch_vec(),
-            fft,
         }
     }
 
     #[inline(always)]
-    pub fn transform(&mut self, samples: &[f32]) -> &[Complex32] {
-        for ((slot, sample), weight) in self.frame.iter_mut().zip(samples).zip(&self.window) {
+    pub fn transform<S: Simd>(&mut self, simd: S, samples: &[f32], spectrum: &mut ComplexRow) {
+        let frame = self.fft.frame().iter_mut();
+        for ((slot, sample), weight) in frame.zip(samples).zip(&self.window) {
             *slot = sample * weight;
         }
-        // This fails only for buffers of the wrong size, and the plan made these.
-        let _ =
-            self.fft.process_with_scratch(&mut self.frame, &mut self.spectrum, &mut self.scratch);
-        &self.spectrum
+        self.fft.doubled_spectrum(simd, spectrum);
+    }
+}
+
+pub struct Periodogram {
+    fft: WindowedFft,
+    spectrum: ComplexRow,
+}
+
+impl Periodogram {
+    pub fn new(length: usize) -> Self {
+        Self { fft: WindowedFft::new(length), spectrum: ComplexRow::zeros(length / 2 + 1) }
+    }
+
+    /// Adds each bin's power, times `weight`, to `sums`.
+    #[inline(always)]
+    pub fn add<S: Simd>(&mut self, simd: S, samples: &[f32], weight: f32, sums: &mut Row) {
+        self.fft.transform(simd, samples, &mut self.spectrum);
+        for at in vectors::<S>(sums.len()) {
+            let power = self.spectrum.load(simd, at).norm_sqr();
+            sums.store(at, power.mul_add(weight, sums.load(simd, at)));
+        }
+    }
+
+    /// Each bin's power, for callers that may allocate.
+    pub fn powers(&mut self, samples: &[f32]) -> Row {
+        let mut powers = Row::zeros(self.spectrum.re.len());
+        self.add(pulp::Scalar, samples, 1.0, &mut powers);
+        powers
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::dsp::units::power_to_db;
-use crate::dsp::windowed_fft::WindowedFft;
+use crate::dsp::windowed_fft::Periodogram;
 use crate::engine::mix::usable;
 use crate::params::feed::{
     MAX_CHANNELS, PACKET_SAMPLES, Packet, SPECTRUM_POINTS, StreamFormat, point_hz,
@@ -61,15 +61,17 @@ impl Trace {
     }
 
     /// Measures the oldest window, moves on by a frame, and returns that window's own spectrum.
-    fn measure(&mut self, fft: &mut WindowedFft, format: StreamFormat) -> Spectrum {
+    fn measure(&mut self, periodogram: &mut Periodogram, format: StreamFormat) -> Spectrum {
         let rate_hz = format.sample_rate_hz as f32;
         let (window_samples, frame_samples) =
             (window_samples(format), (FRAME_S * rate_hz) as usize);
         let mut bins = vec![SILENT_POWER; window_samples / 2 + 1];
         let (mut power, mut peak) = (SILENT_POWER, 0.0_f32);
         for held in &mut self.samples[..format.channels] {
-            for (bin, value) in bins.iter_mut().zip(fft.transform(held.make_contiguous())) {
-                *bin += value.norm_sqr() * 2.0 / rate_hz / format.channels as f32;
+            for (bin, value) in
+                bins.iter_mut().zip(periodogram.powers(held.make_contiguous()).iter())
+            {
+                *bin += value * 2.0 / rate_hz / format.channels as f32;
             }
             for sample in held.drain(..frame_samples) {
                 power += sample * sample / (frame_samples * format.channels) as f32;
@@ -111,7 +113,7 @@ pub struct Analyser {
     pub format: StreamFormat,
     pub input: Trace,
     pub output: Trace,
-    fft: WindowedFft,
+    periodogram: Periodogram,
 }
 
 impl Analyser {
@@ -121,7 +123,7 @@ impl Analyser {
             // The input waits for the output, so that the two show the same moment.
             input: Trace::new(format.latency_samples),
             output: Trace::new(0),
-            fft: WindowedFft::new(window_samples(format)),
+            periodogram: Periodogram::new(window_samples(format)),
         }
     }
 
@@ -131,7 +133,7 @@ impl Analyser {
         self.output.push(&packet.output[..self.format.channels]);
         (self.output.samples[0].len() >= window_samples(self.format)).then(|| {
             [&mut self.input, &mut self.output]
-                .map(|trace| trace.measure(&mut self.fft, self.format))
+                .map(|trace| trace.measure(&mut self.periodogram, self.format))
         })
     }
 }

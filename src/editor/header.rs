@@ -44,11 +44,11 @@ fn logo(ui: &mut Ui) {
 }
 
 fn presets(ui: &mut Ui, deck: &Deck) {
-    let (settings, sound) = (deck.parameters.controls.settings(), Sound::of(deck.parameters));
-    let sound_of = |preset: Preset| {
-        Sound::with(deck.parameters, &preset.applied_to(&settings), Method::Subband)
+    let settings = rounded(deck.parameters.controls.settings());
+    let is_playing = |preset: &Preset| {
+        deck.parameters.method() == Method::Subband && preset.applied_to(&settings) == settings
     };
-    let current = Preset::ALL.iter().copied().find(|&preset| sound_of(preset).is_like(&sound));
+    let current = Preset::ALL.iter().copied().find(is_playing);
     let label = ui.weak("Preset");
     let menu = ComboBox::from_id_salt("preset")
         .width(140.0)
@@ -57,11 +57,22 @@ fn presets(ui: &mut Ui, deck: &Deck) {
         for &preset in Preset::ALL {
             let item = ui.selectable_label(current == Some(preset), preset.title());
             if item.on_hover_text(preset.summary()).clicked() {
-                sound_of(preset).recall(deck.parameters, deck.setter);
+                Sound::with(deck.parameters, &preset.applied_to(&settings), Method::Subband)
+                    .recall(deck.parameters, deck.setter);
             }
         }
     });
     shown.response.labelled_by(label.id).on_hover_text("A starting point for the knobs.");
+}
+
+/// Undoes the error of a trip through the host's normalised values.
+fn rounded(mut settings: Settings) -> Settings {
+    for db in
+        [&mut settings.reduction_db, &mut settings.sensitivity_db, &mut settings.cmse_threshold_db]
+    {
+        *db = (*db * 100.0).round() / 100.0;
+    }
+    settings
 }
 
 fn comparison(ui: &mut Ui, deck: &Deck) {

@@ -1,11 +1,11 @@
 //! Choosing the noise source, and learning a profile from the audio that the feed brings.
 
-use egui::{Button, ProgressBar, Rect, RichText, Ui};
+use egui::{Button, ProgressBar, Rect, RichText, TextWrapMode, Ui};
 use nice_plug::prelude::ParamSetter;
 
 use super::profile_files::{ProfileFiles, Transfer};
 use super::status::{Message, Status};
-use super::theme::Cut;
+use super::theme::{self, Cut};
 use crate::ProfileLearner;
 use crate::params::feed::{Packet, StreamFormat};
 use crate::params::{NoiseChoice, Parameters, set_in_one_gesture};
@@ -73,31 +73,11 @@ impl ProfilePanel {
     ) {
         let mut rect = ui.max_rect();
         let button_height = 24.0;
-        let [adaptive, profile] = rect.cut_top(button_height).columns();
+        choose_source(ui, rect.cut_top(button_height), parameters, setter);
         let [import, export] = rect.cut_bottom(button_height).columns();
         let [learn, clear] = rect.cut_bottom(button_height).columns();
         let learned_s = parameters.profile.seconds();
 
-        let noise = &parameters.controls.noise;
-        let sources = [
-            (
-                adaptive,
-                "Adaptive",
-                NoiseChoice::Adaptive,
-                "Follows the noise as it changes. Needs no setting up.",
-            ),
-            (
-                profile,
-                "Profile",
-                NoiseChoice::Profile,
-                "Removes the learned noise from the first sample on, and never mistakes a held note for it.",
-            ),
-        ];
-        for (rect, name, choice, help) in sources {
-            if press(ui, rect, Button::new(name).selected(noise.value() == choice), true, help) {
-                set_in_one_gesture(setter, noise, choice);
-            }
-        }
         self.progress(ui, rect, learned_s);
 
         let button =
@@ -172,8 +152,40 @@ impl ProfilePanel {
     }
 }
 
+fn choose_source(ui: &mut Ui, mut row: Rect, parameters: &Parameters, setter: &ParamSetter) {
+    let sources = [
+        (
+            "Adaptive",
+            NoiseChoice::Adaptive,
+            "Follows the noise as it changes. Needs no setting up.",
+        ),
+        (
+            "Profile",
+            NoiseChoice::Profile,
+            "Removes the learned noise from the first sample on, and never mistakes a held note for it.",
+        ),
+        (
+            "Neural",
+            NoiseChoice::Neural,
+            "A small network finds the voice, so that typing, traffic and chatter go too. For speech only.",
+        ),
+    ];
+    // Three names only just fit the smallest window.
+    let mut ui = theme::region(ui, row, true);
+    ui.spacing_mut().button_padding.x = 1.0;
+    let widest = row.cut_left(row.width() * 0.36);
+    let places = [widest].into_iter().chain(row.columns::<2>());
+    let noise = &parameters.controls.noise;
+    for (rect, (name, choice, help)) in places.zip(sources) {
+        let button = Button::new(RichText::new(name).small()).wrap_mode(TextWrapMode::Extend);
+        if press(&mut ui, rect, button.selected(noise.value() == choice), true, help) {
+            set_in_one_gesture(setter, noise, choice);
+        }
+    }
+}
+
 fn press(ui: &mut Ui, rect: Rect, button: Button, enabled: bool, help: &str) -> bool {
-    let response = super::theme::region(ui, rect, enabled).put(rect, button);
+    let response = theme::region(ui, rect, enabled).put(rect, button);
     response.on_hover_text(help).on_disabled_hover_text(help).clicked()
 }
 

@@ -3,7 +3,7 @@
 use super::grid::{BAND_DELAY_HOPS, Grid, WINDOW_HOPS, nominal_bin};
 use crate::dsp::lanes::{Simd, vectors};
 use crate::dsp::row::Row;
-use crate::dsp::windowed_fft::WindowedFft;
+use crate::dsp::windowed_fft::Periodogram;
 
 /// Added to every power, so that it can be divided by and its logarithm taken.
 pub const LEAST_POWER: f32 = 1e-30;
@@ -38,10 +38,16 @@ impl History {
         &mut self.samples[(WINDOW_HOPS - 1) * self.hop_samples..]
     }
 
-    /// The two hops that the filter bank takes next.
-    pub fn band_frame(&self) -> &[f32] {
-        &self.samples[(WINDOW_HOPS - BAND_DELAY_HOPS - 2) * self.hop_samples..]
+    /// The two hops that the filter bank takes now, or after `newer_hops` more.
+    pub fn band_frame(&self, newer_hops: usize) -> &[f32] {
+        &self.samples[(WINDOW_HOPS - BAND_DELAY_HOPS - 2 + newer_hops) * self.hop_samples..]
             [..2 * self.hop_samples]
+    }
+
+    /// Call when the newest hop is complete.
+    pub fn note_silence(&mut self) {
+        let is_sounding = self.newest_hop().iter().any(|&sample| sample != 0.0);
+        self.sounding_hops = if is_sounding { WINDOW_HOPS.min(self.sounding_hops + 1) } else { 0 };
     }
 
     /// Makes room for another hop.
@@ -51,7 +57,7 @@ impl History {
 }
 
 pub struct Analysis {
-    fft: WindowedFft,
+    periodogram: Periodogram,
     /// The power of each bin, averaged over channels.
     pub power: Row,
     /// The power averaged over neighbouring bins too.
@@ -63,27 +69,21 @@ pub struct Analysis {
 impl Analysis {
     pub fn new(grid: Grid) -> Self {
         Self {
-            fft: WindowedFft::new(grid.window_samples()),
+            periodogram: Periodogram::new(grid.window_samples()),
             power: Row::zeros(grid.bins()),
             broad: Row::zeros(grid.bins()),
             is_whole: false,
         }
     }
 
-    /// Call once per hop for each channel, when its newest hop is complete.
     #[inline(always)]
-    pub fn update<S: Simd>(&mut self, simd: S, channels: &mut [History]) {
+    pub fn update<S: Simd>(&mut self, simd: S, channels: &[History]) {
         let share = (channels.len() as f32).recip();
         self.power.fill(LEAST_POWER);
         self.is_whole = false;
         for channel in channels {
-            let is_sounding = channel.newest_hop().iter().any(|&sample| sample != 0.0);
-            channel.sounding_hops =
-                if is_sounding { WINDOW_HOPS.min(channel.sounding_hops + 1) } else { 0 };
             self.is_whole |= channel.sounding_hops == WINDOW_HOPS;
-            for (power, value) in self.power.iter_mut().zip(self.fft.transform(&channel.samples)) {
-                *power += value.norm_sqr() * share;
-            }
+            self.periodogram.add(simd, &channel.samples, share, &mut self.power);
         }
         self.power.mirror();
         for at in vectors::<S>(self.power.len()) {

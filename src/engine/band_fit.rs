@@ -2,14 +2,16 @@
 
 use std::f32::consts::PI;
 
-use realfft::num_complex::Complex32;
+use rustfft::num_complex::Complex32;
 
-use super::grid::{BINS_PER_BAND, Grid};
+use super::grid::{BINS_PER_BAND, Grid, nominal_bin};
 use crate::dsp::band_kalman::{BandModel, MAX_ORDER};
 use crate::dsp::complex::ComplexLanes;
 use crate::dsp::lanes::{Lanes, Simd, vectors};
 use crate::dsp::row::Row;
 
+/// Above 8 kHz the prior SNR has no harmonics for a model to follow, and order 1 does.
+pub const HARMONIC_BANDS: usize = nominal_bin(8000.0) / BINS_PER_BAND;
 /// A band is sampled at twice the bands' spacing, so the bins from the centre of the band below to
 /// that of the band above span its whole spectrum.
 const REACH: usize = BINS_PER_BAND;
@@ -74,6 +76,7 @@ impl BandFit {
                 let (below, above) = self.pair(simd, at, distance);
                 *value = ComplexLanes { re: above + below, im: above - below };
             }
+            let order = if at < HARMONIC_BANDS { order } else { 1 };
             for (lag, weights) in self.weights[..=order].iter().enumerate() {
                 let mut acf = ComplexLanes::zero(simd);
                 for (value, weight) in folded.iter().zip(weights) {

@@ -2,11 +2,14 @@
 
 use super::{Error, NoiseProfile, Settings};
 
+/// Out of reach of other crates, so that [`Denoiser`] can gain methods.
+pub trait Sealed {}
+
 /// A streaming denoiser for a fixed sample rate and number of channels.
 ///
 /// Every method but [`process_clip`](Self::process_clip) is safe for an audio thread: none
-/// allocates, frees, locks or panics.
-pub trait Denoiser: Send {
+/// allocates, frees, locks or panics. Only this crate implements it.
+pub trait Denoiser: Send + Sealed {
     /// How many samples late the output is. No setting changes it.
     fn latency_samples(&self) -> usize;
 

@@ -5,7 +5,7 @@ use pulp::Arch;
 use super::grid::Grid;
 use super::hop::HopFilter;
 use super::mix::Mix;
-use super::{Denoiser, Error, NoiseProfile, Settings, check_format};
+use super::{Denoiser, Error, NoiseProfile, Sealed, Settings, check_format};
 use crate::dsp::band_kalman::MAX_ORDER;
 use crate::dsp::units::power_to_db;
 
@@ -35,6 +35,8 @@ impl Enhancer {
         })
     }
 }
+
+impl Sealed for Enhancer {}
 
 impl Denoiser for Enhancer {
     fn latency_samples(&self) -> usize {

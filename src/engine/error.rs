@@ -1,9 +1,6 @@
 //! What a caller can get wrong.
 
-use std::ops::RangeInclusive;
-
-const SAMPLE_RATES_HZ: RangeInclusive<u32> = 8_000..=192_000;
-pub const CHANNEL_COUNTS: RangeInclusive<usize> = 1..=64;
+use super::limits::{CHANNEL_COUNTS, SAMPLE_RATES_HZ};
 
 /// A format or a block that a denoiser cannot take. Making one never allocates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

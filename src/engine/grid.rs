@@ -3,6 +3,9 @@
 use crate::dsp::row::Row;
 
 const HOP_MS: usize = 4;
+/// The analysis, and all that follows from it, moves in steps of this many hops. Windows a hop
+/// apart are nearly the same.
+const STEP_HOPS: usize = 2;
 /// The analysis window is 32 ms long.
 pub const WINDOW_HOPS: usize = 8;
 /// Bands lie 125 Hz apart and bins 31.25 Hz.
@@ -17,8 +20,6 @@ const LATENCY_HOPS: usize = 2 + BAND_DELAY_HOPS + 1;
 pub struct Grid {
     pub sample_rate_hz: u32,
     pub hop_samples: usize,
-    /// The time from one update to the next.
-    step_s: f32,
 }
 
 impl Grid {
@@ -26,12 +27,7 @@ impl Grid {
     pub fn new(sample_rate_hz: u32) -> Self {
         let longest = sample_rate_hz as usize * HOP_MS / 1000;
         let hop_samples = (1..=longest).rfind(|&hop| has_only_small_factors(hop)).unwrap_or(1);
-        Self { sample_rate_hz, hop_samples, step_s: hop_samples as f32 / sample_rate_hz as f32 }
-    }
-
-    /// The grid of a part that updates on every second hop only.
-    pub fn at_half_rate(self) -> Self {
-        Self { step_s: 2.0 * self.step_s, ..self }
+        Self { sample_rate_hz, hop_samples }
     }
 
     pub fn window_samples(self) -> usize {
@@ -65,7 +61,7 @@ impl Grid {
     }
 
     pub fn step_s(self) -> f32 {
-        self.step_s
+        (STEP_HOPS * self.hop_samples) as f32 / self.sample_rate_hz as f32
     }
 
     pub fn steps(self, seconds: f32) -> usize {

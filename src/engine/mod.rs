@@ -4,16 +4,19 @@
 
 mod analysis;
 mod band_fit;
-#[cfg(feature = "bench")]
-#[doc(hidden)]
-pub mod bench;
 mod denoiser;
 mod enhancer;
 mod error;
 mod floor;
 mod grid;
+mod group;
 mod hop;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
+mod limits;
 pub(crate) mod mix;
+mod neural;
 mod noise;
 mod opening;
 mod pitch;
@@ -26,9 +29,11 @@ mod tracker;
 mod voicing;
 
 pub use denoiser::Denoiser;
+pub(crate) use denoiser::Sealed;
 pub use enhancer::Enhancer;
 pub use error::Error;
-pub(crate) use error::{CHANNEL_COUNTS, check_block, check_format};
+pub(crate) use error::{check_block, check_format};
+pub(crate) use limits::CHANNEL_COUNTS;
 pub use preset::Preset;
 pub use profile::{NoiseProfile, ProfileError, ProfileLearner};
 pub use settings::{NoiseSource, Settings};

@@ -29,6 +29,11 @@ impl NoiseEstimate {
         self.power.copy_from(&other.power);
         self.belief.copy_from(&other.belief);
     }
+
+    /// The power that is acted on in a bin, if there is such a bin.
+    pub fn believed(&self, bin: usize) -> Option<f32> {
+        Some(self.power.get(bin)? * self.belief.get(bin)?)
+    }
 }
 
 /// A profile on this engine's bins.
@@ -78,7 +83,9 @@ impl LearnedNoise {
         let NoiseEstimate { power: noise, belief } = estimate;
         let learned = &self.powers[if settings.link { self.powers.len() - 1 } else { channel }];
         let profile_top_hz = self.top_hz.filter(|_| settings.noise == NoiseSource::Profile);
-        let sensitivity = db_to_power(settings.sensitivity_db);
+        // The network was trained on the tracker as it is, so there the control acts afterwards.
+        let is_neural = settings.noise == NoiseSource::Neural;
+        let sensitivity = if is_neural { 1.0 } else { db_to_power(settings.sensitivity_db) };
         for at in vectors::<S>(noise.len()) {
             let hz = self.bins_hz.load(simd, at);
             let (mut power, mut trust) =

@@ -100,6 +100,10 @@ impl Opening {
         self.has_paused && self.belief == 1.0 && self.heard_s > FRICATIVE_S + FADE_IN_S
     }
 
+    pub fn may_be_mid_word(&self) -> bool {
+        self.suspects_speech && !self.is_confirmed && self.heard_s < SUSPICION_S
+    }
+
     pub fn observe_silence(&mut self) {
         self.silent_s += self.grid.step_s();
     }
@@ -121,7 +125,7 @@ impl Opening {
         self.has_paused |= self.pause_s > PAUSE_S;
         self.is_confirmed |= self.has_paused || (shows_noise && self.heard_s > CONFIRM_IN_SPEECH_S);
 
-        self.belief = if self.suspects_speech && !self.is_confirmed && self.heard_s < SUSPICION_S {
+        self.belief = if self.may_be_mid_word() {
             self.loudest_power / moment.noise_power / db_to_power(SUSPECT_SNR_DB)
         } else {
             self.belief + step_s / FADE_IN_S
@@ -149,6 +153,9 @@ impl Opening {
     /// share of the time that each has lately spent near its minimum.
     #[inline(always)]
     pub fn belief<S: Simd>(&self, hz: Lanes<S>, resting: Lanes<S>) -> Lanes<S> {
+        if self.is_over() && self.is_seeded {
+            return hz.constant(1.0);
+        }
         let below_fricatives = (FRICATIVE_BOTTOM_HZ - hz) * (1.0 / FRICATIVE_WIDTH_HZ);
         let after_fricatives = (self.heard_s - FRICATIVE_S) / FADE_IN_S;
         let rests = ((resting - SPEECH_RESTS) * (1.0 / (NOISE_RESTS - SPEECH_RESTS)))

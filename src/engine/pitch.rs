@@ -48,7 +48,7 @@ impl PitchCepstrum {
         for at in vectors::<S>(HARMONIC_BINS) {
             self.cepstrum.store(at, log_spectrum.load(simd, at) * self.taper.load(simd, at));
         }
-        self.transform.apply(&mut self.cepstrum, self.scale);
+        self.transform.apply(simd, &mut self.cepstrum, self.scale);
         &self.cepstrum
     }
 }

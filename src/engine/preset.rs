@@ -1,4 +1,4 @@
-//! Starting points for the controls. docs/tuning.md gives the measurements behind them.
+//! Starting points for the controls. docs/measurements.md gives the measurements behind them.
 
 use super::Settings;
 

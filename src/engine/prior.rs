@@ -13,7 +13,7 @@ use crate::dsp::lanes::{MAX_LANES, Simd, vectors};
 use crate::dsp::row::Row;
 
 const LEAST_MEASURED_SNR: f32 = 0.008;
-const MAX_SNR: f32 = 1e4;
+pub const MAX_SNR: f32 = 1e4;
 /// Offsets the bias of averaging logarithms.
 const LOG_BIAS: f32 = 1.86;
 /// Low noise swells most, so the SNR is doubted below this.
@@ -141,11 +141,11 @@ impl PriorSnr {
 
     #[inline(always)]
     fn shape<S: Simd>(&mut self, simd: S, noise: &Row) {
-        let treble_noise = noise.mean_in(simd, TREBLE_BINS);
+        let rumble_from = noise.mean_in(simd, TREBLE_BINS) * RUMBLE_FACTOR;
         for at in vectors::<S>(self.snr.len()) {
             let log_snr = self.smoothed.load(simd, at);
-            let excess = (noise.load(simd, at) / treble_noise).min(MAX_SNR);
-            let low_slope = LOW_SLOPE * excess / (excess + RUMBLE_FACTOR);
+            let noise = noise.load(simd, at);
+            let low_slope = LOW_SLOPE * (noise / (noise + rumble_from));
             let slope =
                 low_slope.constant(HIGH_SLOPE).towards(low_slope, self.lowness.load(simd, at));
             let log_snr = (log_snr - KNEE_NEPERS).max(0.0).mul_add(slope, log_snr);
@@ -211,7 +211,7 @@ impl PriorSnr {
     /// Uses up `measured`.
     #[inline(always)]
     fn smooth_voice<S: Simd>(&mut self, simd: S, history: &mut PriorHistory) {
-        self.transform.apply(&mut self.measured, 0.5 / (VOICE_BINS - 1) as f32);
+        self.transform.apply(simd, &mut self.measured, 0.5 / (VOICE_BINS - 1) as f32);
         for at in vectors::<S>(VOICE_BINS) {
             let followed = history
                 .cepstrum
@@ -220,6 +220,6 @@ impl PriorSnr {
             history.cepstrum.store(at, followed.abs().if_above(1e-9, followed, 0.0));
         }
         self.smoothed[..VOICE_BINS].copy_from_slice(&history.cepstrum);
-        self.transform.apply(&mut self.smoothed, 1.0);
+        self.transform.apply(simd, &mut self.smoothed, 1.0);
     }
 }

@@ -11,6 +11,9 @@ pub enum NoiseSource {
     Adaptive,
     /// Use the learned noise profile, or act as `Adaptive` while there is none.
     Profile,
+    /// Let a small neural network tell the voice from noise that comes and goes, such as typing,
+    /// traffic and chatter.
+    Neural,
 }
 
 /// Every control. Start from [`Settings::default`] and change fields.

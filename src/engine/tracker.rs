@@ -26,6 +26,8 @@ const DRIFTED_VARIANCE: f32 = 0.1;
 const SEED_VARIANCE: f32 = 1.0;
 /// A frame with this many times the noise's power is speech, even if no pitch is found in it.
 const LOUD_FACTOR: f32 = 12.0;
+/// A pitch that lasts this long is a note, not a syllable or a bark.
+const NOTE_S: f32 = 0.3;
 /// A whole number of vectors at every width.
 const VOICE_BODY_BINS: Range<usize> = nominal_bin(125.0)..nominal_bin(3625.0);
 
@@ -43,10 +45,10 @@ const PROVISIONAL_FACTOR: f32 = 3.0;
 #[derive(Clone)]
 pub struct NoiseTracker {
     step_s: f32,
-    /// Windows a hop apart are nearly the same, so every second one is enough.
-    skips_hop: bool,
     voicing: Voicing,
     opening: Opening,
+    /// How long the sound has been a sustained pitch.
+    held_s: f32,
     noise: Row,
     variance: Row,
     short_floor: Floor,
@@ -56,12 +58,11 @@ pub struct NoiseTracker {
 
 impl NoiseTracker {
     pub fn new(grid: Grid) -> Self {
-        let grid = grid.at_half_rate();
         Self {
             step_s: grid.step_s(),
-            skips_hop: false,
             voicing: Voicing::new(grid),
             opening: Opening::new(grid),
+            held_s: 0.0,
             noise: Row::filled(grid.bins(), LEAST_POWER),
             variance: Row::filled(grid.bins(), SEED_VARIANCE),
             short_floor: Floor::new(grid, SHORT_FLOOR),
@@ -72,7 +73,7 @@ impl NoiseTracker {
 
     pub fn copy_from(&mut self, other: &Self) {
         self.voicing.copy_from(&other.voicing);
-        (self.skips_hop, self.opening) = (other.skips_hop, other.opening);
+        (self.opening, self.held_s) = (other.opening, other.held_s);
         self.noise.copy_from(&other.noise);
         self.variance.copy_from(&other.variance);
         self.short_floor.copy_from(&other.short_floor);
@@ -84,6 +85,14 @@ impl NoiseTracker {
         &self.noise
     }
 
+    pub fn hears_a_held_note(&self) -> bool {
+        self.held_s > NOTE_S
+    }
+
+    pub fn may_have_opened_in_a_word(&self) -> bool {
+        self.opening.may_be_mid_word()
+    }
+
     /// How much of the estimate to act on in the bins at `at`, whose frequencies are `hz`.
     #[inline(always)]
     pub fn belief<S: Simd>(&self, simd: S, at: usize, hz: Lanes<S>) -> Lanes<S> {
@@ -93,10 +102,6 @@ impl NoiseTracker {
     /// Holds still through digital silence, which says nothing of the room.
     #[inline(always)]
     pub fn update<S: Simd>(&mut self, simd: S, analysis: &Analysis, pitch: &mut PitchCepstrum) {
-        self.skips_hop = !self.skips_hop;
-        if self.skips_hop {
-            return;
-        }
         if !analysis.is_whole {
             return self.opening.observe_silence();
         }
@@ -105,6 +110,8 @@ impl NoiseTracker {
             self.long_floor.start_from(&analysis.broad);
         }
         let moment = self.listen(simd, analysis, pitch);
+        self.held_s =
+            if moment.sound == Sound::Sustained { self.held_s + self.step_s } else { 0.0 };
         if self.opening.is_seeded() {
             let is_loud = moment.power > LOUD_FACTOR * moment.noise_power;
             self.filter(simd, &analysis.power, moment.sound == Sound::Unpitched && !is_loud);
@@ -122,7 +129,8 @@ impl NoiseTracker {
         pitch: &mut PitchCepstrum,
     ) -> Moment {
         let mut level = Lanes::splat(simd, 0.0);
-        for offset in vectors::<S>(VOICE_BODY_BINS.len()) {
+        // Only the opening needs the level.
+        for offset in vectors::<S>(if self.opening.is_over() { 0 } else { VOICE_BODY_BINS.len() }) {
             level = level + analysis.broad.load(simd, VOICE_BODY_BINS.start + offset).ln();
         }
         let known_noise = self.opening.is_confirmed().then_some(&self.noise);
@@ -147,12 +155,14 @@ impl NoiseTracker {
             let (power, noise) = (power.load(simd, at), self.noise.load(simd, at));
             let ratio = self.ratio.local_mean(simd, at, nominal_bin(BROAD_REACH_HZ));
             let odds = (ratio * (-SPEECH_SNR / (1.0 + SPEECH_SNR))).exp() * (1.0 + SPEECH_SNR);
-            let absence = odds.if_above(1e-6, odds / (odds + 1.0), 0.0);
-            let absence = if may_rise { absence } else { power.if_above(noise, 0.0, absence) };
+            let odds = odds.if_above(1e-6, odds, 0.0);
+            let odds = if may_rise { odds } else { power.if_above(noise, 0.0, odds) };
 
             let variance = self.variance.load(simd, at);
             let variance = variance.max((variance + drift).min(DRIFTED_VARIANCE));
-            let gain = variance * absence / variance.mul_add(absence, measurement_variance);
+            // The Kalman gain, with the measurement weighted by the absence, odds / (odds + 1).
+            let weighted = variance * odds;
+            let gain = weighted / (odds + 1.0).mul_add(measurement_variance, weighted);
             self.noise.store(at, noise.towards(power, gain));
             self.variance.store(at, variance * (1.0 - gain));
         }

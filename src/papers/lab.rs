@@ -7,7 +7,7 @@ use super::player::Player;
 use super::{Method, QmfOptions};
 use crate::dsp::companion::MAX_SPEECH_ORDER;
 use crate::dsp::history::History;
-use crate::engine::{CHANNEL_COUNTS, check_block, check_format};
+use crate::engine::{CHANNEL_COUNTS, Sealed, check_block, check_format};
 use crate::{Denoiser, Enhancer, Error, NoiseProfile, Settings};
 
 /// The most that is processed at once.
@@ -175,6 +175,8 @@ fn views<'a>(
 ) -> [&'a mut [f32]; *CHANNEL_COUNTS.end()] {
     std::array::from_fn(|_| channels.next().map_or(&mut [][..], |all| &mut all[span.clone()]))
 }
+
+impl Sealed for Lab {}
 
 impl Denoiser for Lab {
     fn latency_samples(&self) -> usize {

@@ -189,7 +189,7 @@ impl QmfBands {
     pub const ALL: &[Self] = &[Self::One, Self::Two, Self::Four, Self::Eight];
 
     /// 1, 2, 4 or 8.
-    pub fn count(self) -> usize {
+    pub(crate) fn count(self) -> usize {
         1 << self as usize
     }
 

@@ -14,6 +14,8 @@ pub enum NoiseChoice {
     Adaptive,
     #[id = "profile"]
     Profile,
+    #[id = "neural"]
+    Neural,
 }
 
 #[derive(Params)]
@@ -82,6 +84,7 @@ impl Controls {
             noise: match self.noise.value() {
                 NoiseChoice::Adaptive => NoiseSource::Adaptive,
                 NoiseChoice::Profile => NoiseSource::Profile,
+                NoiseChoice::Neural => NoiseSource::Neural,
             },
             link: self.link.value(),
             removed: self.listen.value(),

@@ -3,6 +3,7 @@
 //! The editor asks for data on every frame that it draws. When it stops, the queue fills and the
 //! audio thread withdraws the request, so a slow or closed editor costs one atomic load per block.
 
+use std::sync::LazyLock;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -27,8 +28,12 @@ pub fn hz_at(share: f32) -> f32 {
     LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ).powf(share)
 }
 
+/// The first call fills a table, so the audio thread uses a copy.
 pub fn point_hz(point: usize) -> f32 {
-    hz_at(point as f32 / (SPECTRUM_POINTS - 1) as f32)
+    static POINTS_HZ: LazyLock<[f32; SPECTRUM_POINTS]> = LazyLock::new(|| {
+        std::array::from_fn(|point| hz_at(point as f32 / (SPECTRUM_POINTS - 1) as f32))
+    });
+    POINTS_HZ[point]
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

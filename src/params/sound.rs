@@ -46,25 +46,12 @@ impl Sound {
             noise: match settings.noise {
                 NoiseSource::Adaptive => NoiseChoice::Adaptive,
                 NoiseSource::Profile => NoiseChoice::Profile,
+                NoiseSource::Neural => NoiseChoice::Neural,
             },
             method: Choice(method),
             bands: Choice(qmf.bands),
             noise_model: Choice(qmf.noise_model),
         }
-    }
-
-    /// Whether the two differ by no more than a trip through the host's normalised values.
-    pub fn is_like(&self, other: &Self) -> bool {
-        let rounded = |sound: &Self| {
-            let round = |db: f32| (db * 100.0).round();
-            Self {
-                reduction_db: round(sound.reduction_db),
-                sensitivity_db: round(sound.sensitivity_db),
-                cmse_threshold_db: round(sound.cmse_threshold_db),
-                ..sound.clone()
-            }
-        };
-        rounded(self) == rounded(other)
     }
 
     pub fn recall(&self, parameters: &Parameters, setter: &ParamSetter) {

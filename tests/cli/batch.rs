@@ -1,7 +1,8 @@
 //! Several inputs and `--out-dir`.
 
+use crate::folder::Folder;
 use crate::riff::{PCM, wav};
-use crate::support::{Folder, noise_bytes};
+use crate::support::synthetic::noise_bytes;
 
 fn take(frames: usize) -> Vec<u8> {
     wav(PCM, 1, 16, &noise_bytes(frames, 2))

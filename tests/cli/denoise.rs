@@ -4,8 +4,9 @@ use std::io::Cursor;
 
 use kalmer::{Denoiser, Enhancer, Settings};
 
+use crate::folder::Folder;
 use crate::riff::{PCM, RATE_HZ, float_wav, samples, wav};
-use crate::support::{Folder, noise_bytes, noisy_tone};
+use crate::support::synthetic::{noise_bytes, noisy_tone};
 
 fn take(channels: u64) -> Vec<Vec<f32>> {
     (0..channels).map(|seed| noisy_tone(40_001, seed)).collect()

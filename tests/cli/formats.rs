@@ -2,8 +2,9 @@
 
 use flac_codec::encode::{FlacSampleWriter, Options};
 
+use crate::folder::{Folder, copied};
 use crate::riff::*;
-use crate::support::{Folder, copied, noisy_tone, random_bytes};
+use crate::support::synthetic::{noisy_tone, random_bytes};
 
 #[test]
 fn integers_of_every_depth_keep_their_bytes() {

@@ -1,7 +1,8 @@
 //! WAV to WAV keeps what a recorder wrote.
 
+use crate::folder::{Folder, copied};
 use crate::riff::*;
-use crate::support::{Folder, copied, noise_bytes, random_bytes};
+use crate::support::synthetic::{noise_bytes, random_bytes};
 
 /// An extensible file of three channels, with chunks of odd size on both sides of the audio.
 fn recording() -> Vec<u8> {

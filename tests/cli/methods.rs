@@ -2,8 +2,9 @@
 
 use kalmer::{Denoiser, Lab, Method, QmfBands, QmfNoiseModel, QmfOptions, Settings};
 
+use crate::folder::Folder;
 use crate::riff::{RATE_HZ, float_wav, samples};
-use crate::support::{Folder, noisy_tone};
+use crate::support::synthetic::noisy_tone;
 
 type Change = fn(&mut Settings, &mut QmfOptions);
 

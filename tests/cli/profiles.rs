@@ -1,9 +1,10 @@
-//! `kalmer learn`, `--profile` and `--preset`.
+//! `kalmer learn`, `--profile`, `--noise` and `--preset`.
 
-use kalmer::{NoiseProfile, Preset, Settings};
+use kalmer::{Denoiser, Enhancer, NoiseProfile, NoiseSource, Preset, Settings};
 
+use crate::folder::{Folder, PROGRAM, Run};
 use crate::riff::{float_wav, samples};
-use crate::support::{Folder, PROGRAM, Run, noisy_tone};
+use crate::support::synthetic::noisy_tone;
 
 /// A second of noise alone, a second of digital silence, and then a tone that comes and goes.
 fn folder_with_take() -> Folder {
@@ -39,6 +40,22 @@ fn a_learned_profile_cleans_from_the_first_sample() {
         samples::<f32>(&folder.read(name))[..3200].iter().map(|sample| sample * sample).sum::<f32>()
     };
     assert!(10.0 * (opening("take.wav") / opening("out.wav")).log10() > 14.0);
+}
+
+#[test]
+fn neural_mode_gives_the_librarys_samples_and_takes_no_profile() {
+    let folder = folder_with_take();
+    let mut expected = samples::<f32>(&folder.read("take.wav"));
+    let mut settings = Settings::default();
+    settings.noise = NoiseSource::Neural;
+    Enhancer::new(16_000, 1, &settings).unwrap().process_clip(&mut [&mut expected]).unwrap();
+    folder.denoise("take.wav -o out.wav -q --noise neural").ends_quietly();
+    assert!(samples::<f32>(&folder.read("out.wav")) == expected);
+
+    learn(&folder, "--to 1 -o room.json -q").ends_quietly();
+    folder
+        .denoise("take.wav -o both.wav --noise neural --profile room.json")
+        .ends(1, &["--noise neural would ignore --profile"]);
 }
 
 #[test]

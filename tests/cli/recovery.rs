@@ -1,7 +1,8 @@
 //! Files that are unfinished, damaged or past the limits.
 
+use crate::folder::{Folder, copied};
 use crate::riff::*;
-use crate::support::{Folder, copied, random_bytes};
+use crate::support::synthetic::random_bytes;
 
 const RATE_OFFSET: usize = 24;
 const DATA_SIZE_OFFSET: usize = 40;

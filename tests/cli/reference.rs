@@ -3,8 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::folder::{Folder, Run};
 use crate::riff::{body, float_wav};
-use crate::support::{Folder, Run, noisy_tone};
+use crate::support::synthetic::noisy_tone;
 
 /// Not a whole number of milliseconds, nor of any codec's packets.
 const FRAMES: usize = 50_021;

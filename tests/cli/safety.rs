@@ -2,8 +2,9 @@
 
 use std::io::Read;
 
+use crate::folder::{Folder, Run};
 use crate::riff::{PCM, wav};
-use crate::support::{Folder, Run, noise_bytes};
+use crate::support::synthetic::noise_bytes;
 
 /// More than a pipe holds.
 fn take() -> Vec<u8> {
@@ -48,7 +49,7 @@ mod unix {
     use std::os::unix::process::ExitStatusExt;
 
     use super::*;
-    use crate::support::PROGRAM;
+    use crate::folder::PROGRAM;
 
     /// A limit on file size fails a write just as a full disk does, and needs no special rights.
     #[test]

@@ -1,5 +1,7 @@
 //! The default engine, through the library's public API.
 
+mod modes;
+mod neural;
 mod noise;
 mod profile;
 mod stereo;

@@ -1,14 +1,13 @@
 //! The noise goes, and stays gone.
 
-use realfft::RealFftPlanner;
-
+use crate::modes::{Mode, in_each_mode};
 use crate::support::signals::*;
 use crate::support::*;
 
 /// The kurtosis of each frequency's power over time, averaged. Warble raises it.
 fn spectral_kurtosis(signal: &[f32]) -> f64 {
     const FRAME: usize = 1024;
-    let fft = RealFftPlanner::new().plan_fft_forward(FRAME);
+    let fft = test_fft::forward(FRAME);
     let (mut spectrum, mut sums, mut frames) = (fft.make_output_vec(), [[0.0; 2]; FRAME / 2], 0.0);
     for frame in signal.windows(FRAME).step_by(FRAME / 2) {
         let hann = |at: usize| (std::f32::consts::PI * at as f32 / FRAME as f32).sin().powi(2);
@@ -25,18 +24,17 @@ fn spectral_kurtosis(signal: &[f32]) -> f64 {
         / sums.len() as f64
 }
 
-fn assert_down_by_about_15_db(what: &str, input: &[f32], at_s: f32) {
-    let output = clean_with(input, &settings(|s| s.reduction_db = 15.0));
+fn assert_down_by_about_15_db(mode: Mode, what: &str, input: &[f32], at_s: f32) {
+    let output = clean_with(input, &mode.settings(|s| s.reduction_db = 15.0));
     assert!(output.iter().all(|sample| sample.is_finite()), "{what}");
     let drop = drop_db(&input[span(at_s, at_s + 0.25)], &output[span(at_s, at_s + 0.25)]);
     assert!((13.5..16.5).contains(&drop), "{what}: down {drop} dB");
 }
 
-#[test]
-fn reduction_is_what_the_control_says_and_does_not_warble() {
+fn reduction_is_what_the_control_says_and_does_not_warble(mode: Mode) {
     for (colour, noise) in noises(6.0) {
         for reduction_db in [6.0, 12.0, 20.0, 30.0] {
-            let output = clean_with(&noise, &settings(|s| s.reduction_db = reduction_db));
+            let output = clean_with(&noise, &mode.settings(|s| s.reduction_db = reduction_db));
             let (before, after) = (&noise[span(1.0, 5.9)], &output[span(1.0, 5.9)]);
             let drop = drop_db(before, after);
             assert!(
@@ -52,19 +50,17 @@ fn reduction_is_what_the_control_says_and_does_not_warble() {
     }
 }
 
-#[test]
-fn noise_that_rises_by_12_db_is_down_again_in_3_s() {
+fn noise_that_rises_by_12_db_is_down_again_in_3_s(mode: Mode) {
     for (colour, noise) in noises(7.0) {
         for rise_s in [2.0, 2.3, 3.1] {
             let mut input = noise.clone();
             input[samples(rise_s)..].iter_mut().for_each(|sample| *sample *= 4.0);
-            assert_down_by_about_15_db(colour, &input, rise_s + 3.0);
+            assert_down_by_about_15_db(mode, colour, &input, rise_s + 3.0);
         }
     }
 }
 
-#[test]
-fn noise_is_down_a_second_after_silence_or_broken_samples() {
+fn noise_is_down_a_second_after_silence_or_broken_samples(mode: Mode) {
     let fills: [&[f32]; 5] = [
         &[0.0],
         &[f32::NAN],
@@ -79,13 +75,17 @@ fn noise_is_down_a_second_after_silence_or_broken_samples() {
                 .iter_mut()
                 .zip(fill.iter().cycle())
                 .for_each(|(sample, fill)| *sample = *fill);
-            assert_down_by_about_15_db(&format!("{fill:?} from {from_s} s"), &input, from_s + 6.0);
+            assert_down_by_about_15_db(
+                mode,
+                &format!("{fill:?} from {from_s} s"),
+                &input,
+                from_s + 6.0,
+            );
         }
     }
 }
 
-#[test]
-fn a_buzz_is_down_within_12_s() {
+fn a_buzz_is_down_within_12_s(mode: Mode) {
     for pitch_hz in [100.0, 120.0] {
         for (from_s, gain, rolloff) in
             [(0.0, 0.1, 1), (0.0, 1.0, 1), (3.0, 0.1, 0), (3.4, 0.5, 1), (3.8, 0.3, 4)]
@@ -93,6 +93,7 @@ fn a_buzz_is_down_within_12_s() {
             let buzz = scaled(&note(pitch_hz, 0.0, rolloff, 12.1), gain);
             let input = with_hiss(&[silence(from_s), buzz].concat());
             assert_down_by_about_15_db(
+                mode,
                 &format!("{pitch_hz} Hz times {gain} from {from_s} s"),
                 &input,
                 from_s + 11.75,
@@ -101,9 +102,16 @@ fn a_buzz_is_down_within_12_s() {
     }
 }
 
-#[test]
-fn a_buzz_under_speech_is_down_by_the_first_pause() {
+fn a_buzz_under_speech_is_down_by_the_first_pause(mode: Mode) {
     let speech = [voice(), &silence(1.0)].concat();
     let input = sum(&with_hiss(&speech), &scaled(&note(120.0, 0.0, 1, 9.0), 0.1));
-    assert_down_by_about_15_db("a buzz under speech", &input, 7.75);
+    assert_down_by_about_15_db(mode, "a buzz under speech", &input, 7.75);
+}
+
+in_each_mode! {
+    reduction_is_what_the_control_says_and_does_not_warble,
+    noise_that_rises_by_12_db_is_down_again_in_3_s,
+    noise_is_down_a_second_after_silence_or_broken_samples,
+    a_buzz_is_down_within_12_s,
+    a_buzz_under_speech_is_down_by_the_first_pause,
 }

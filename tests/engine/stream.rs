@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use kalmer::{Denoiser, Enhancer, Error, NoiseSource, Settings};
 
+use crate::modes::{Mode, in_each_mode};
 use crate::support::allocations::usage_of;
 use crate::support::signals::*;
 use crate::support::*;
@@ -38,18 +39,18 @@ fn random_settings(random: &mut Rng) -> Settings {
         settings.lpc_order = random.usize(..10);
         settings.iterations = random.usize(..6);
         settings.cmse_threshold_db = random.f32() * 14.0;
-        settings.noise = if random.bool() { NoiseSource::Profile } else { NoiseSource::Adaptive };
+        let sources = [NoiseSource::Adaptive, NoiseSource::Profile, NoiseSource::Neural];
+        settings.noise = random.choice(sources).unwrap();
         (settings.robust_gain, settings.link) = (random.bool(), random.bool());
         (settings.removed, settings.bypass) = (random.u8(..4) == 0, random.u8(..4) == 0);
     })
 }
 
-#[test]
-fn block_size_changes_nothing() {
+fn block_size_changes_nothing(mode: Mode) {
     let mut random = Rng::with_seed(1);
     for rate_hz in RATES_HZ {
         let input = stereo_take(rate_hz, 1.5);
-        let enhancer = || Enhancer::new(rate_hz, 2, &Settings::default()).unwrap();
+        let enhancer = || Enhancer::new(rate_hz, 2, &mode.defaults()).unwrap();
         let whole = in_blocks(&mut enhancer(), &input, || usize::MAX / 2);
         for longest in [1, 40, 5000] {
             assert!(
@@ -75,25 +76,25 @@ fn the_filtered_voice_is_late_by_exactly_the_latency() {
     }
 }
 
-#[test]
-fn no_reduction_and_bypass_return_the_input_exactly() {
+fn no_reduction_and_bypass_return_the_input_exactly(mode: Mode) {
     for rate_hz in RATES_HZ {
         let input = stereo_take(rate_hz, 1.2);
-        for settings in [settings(|s| s.reduction_db = 0.0), settings(|s| s.bypass = true)] {
+        for settings in
+            [mode.settings(|s| s.reduction_db = 0.0), mode.settings(|s| s.bypass = true)]
+        {
             assert!(clean_channels(rate_hz, &input, &settings) == input, "{rate_hz} Hz");
         }
     }
     for length in [0, 5, 959, 960, 961] {
         let input = hiss(length, 1);
-        assert_eq!(clean_with(&input, &settings(|s| s.reduction_db = 0.0)), input);
+        assert_eq!(clean_with(&input, &mode.settings(|s| s.reduction_db = 0.0)), input);
     }
 }
 
-#[test]
-fn what_is_removed_and_what_is_kept_add_up_to_the_input() {
+fn what_is_removed_and_what_is_kept_add_up_to_the_input(mode: Mode) {
     let input = with_hiss(&take(3.0));
-    let removed = clean_with(&input, &settings(|s| s.removed = true));
-    assert!(match_db(&input, &sum(&clean(&input), &removed)) > 120.0);
+    let removed = clean_with(&input, &mode.settings(|s| s.removed = true));
+    assert!(match_db(&input, &sum(&mode.clean(&input), &removed)) > 120.0);
 }
 
 #[test]
@@ -149,8 +150,7 @@ fn a_stereo_engine_needs_under_one_mib() {
     assert!(usage.bytes < 1 << 20, "{usage:?}");
 }
 
-#[test]
-fn each_research_control_changes_the_sound_and_no_end_is_worse_than_the_noise() {
+fn each_research_control_changes_the_sound_and_no_end_is_worse_than_the_noise(mode: Mode) {
     type Change = fn(&mut Settings, bool);
     let controls: [(&str, Change); 4] = [
         ("order", |s, high| s.lpc_order = if high { 8 } else { 1 }),
@@ -162,7 +162,7 @@ fn each_research_control_changes_the_sound_and_no_end_is_worse_than_the_noise() 
     let input = sum(&voice, &scaled(&hiss(voice.len(), 1), 3.0));
     for (name, change) in controls {
         let [low, high] = [false, true].map(|high| {
-            let mut settings = settings(|s| s.cmse_threshold_db = 12.0);
+            let mut settings = mode.settings(|s| s.cmse_threshold_db = 12.0);
             change(&mut settings, high);
             clean_with(&input, &settings)
         });
@@ -205,11 +205,9 @@ fn wrong_formats_and_blocks_are_refused() {
     assert_eq!(long, [1.0; 4]);
 }
 
-#[test]
-#[ignore = "slow: two hours of audio"]
-fn after_two_hours_the_last_loop_matches_the_second() {
+fn after_two_hours_the_last_loop_matches_the_second(mode: Mode) {
     let input = with_hiss(&take(8.0));
-    let mut enhancer = Enhancer::new(RATE_HZ, 1, &Settings::default()).unwrap();
+    let mut enhancer = Enhancer::new(RATE_HZ, 1, &mode.defaults()).unwrap();
     let (mut output, mut second) = (input.clone(), input.clone());
     let ((), usage) = usage_of(|| {
         for lap in 1..=900 {
@@ -223,4 +221,13 @@ fn after_two_hours_the_last_loop_matches_the_second() {
     assert_eq!(usage.calls, 0);
     assert!(match_db(&second, &output) > 35.0, "{}", match_db(&second, &output));
     assert!(drop_db(&second, &output).abs() < 0.1);
+}
+
+in_each_mode! {
+    block_size_changes_nothing,
+    no_reduction_and_bypass_return_the_input_exactly,
+    what_is_removed_and_what_is_kept_add_up_to_the_input,
+    each_research_control_changes_the_sound_and_no_end_is_worse_than_the_noise,
+    #[ignore = "slow: two hours of audio"]
+    after_two_hours_the_last_loop_matches_the_second,
 }

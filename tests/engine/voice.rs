@@ -1,12 +1,12 @@
 //! The voice survives.
 
-use kalmer::{Denoiser, Enhancer, Settings};
+use kalmer::{Denoiser, Enhancer};
 
+use crate::modes::{Mode, in_each_mode};
 use crate::support::signals::*;
 use crate::support::*;
 
-#[test]
-fn a_clip_that_opens_in_mid_word_keeps_its_first_half_second() {
+fn a_clip_that_opens_in_mid_word_keeps_its_first_half_second(mode: Mode) {
     let is_in_a_word = |clip: &&[f32]| {
         dot(&clip[span(0.0, 0.03)], &clip[span(0.0, 0.03)]) > (samples(0.03) as f64) * 1e-4
     };
@@ -27,7 +27,7 @@ fn a_clip_that_opens_in_mid_word_keeps_its_first_half_second() {
     }
 
     // `process_clip` resets, as a jump of the transport does.
-    let mut enhancer = Enhancer::new(RATE_HZ, 1, &Settings::default()).unwrap();
+    let mut enhancer = Enhancer::new(RATE_HZ, 1, &mode.defaults()).unwrap();
     for (index, opening) in openings.iter().enumerate() {
         let mut output = with_hiss(opening);
         enhancer.process_clip(&mut [&mut output]).unwrap();
@@ -36,23 +36,22 @@ fn a_clip_that_opens_in_mid_word_keeps_its_first_half_second() {
     }
 }
 
-#[test]
-fn a_jump_into_a_word_without_a_reset_keeps_it_too() {
+fn a_jump_into_a_word_without_a_reset_keeps_it_too(mode: Mode) {
     for from_s in [0.75, 1.45, 2.3, 4.5] {
         let jumped = [&take(3.0), &voice()[span(from_s, from_s + 0.6)]].concat();
-        let loss = loss_db(&jumped[span(3.0, 3.5)], &clean(&with_hiss(&jumped))[span(3.0, 3.5)]);
+        let loss =
+            loss_db(&jumped[span(3.0, 3.5)], &mode.clean(&with_hiss(&jumped))[span(3.0, 3.5)]);
         assert!(loss < 2.0, "from {from_s} s: {loss} dB");
     }
 }
 
-#[test]
-fn a_fricative_after_a_long_pause_is_whole_and_on_time() {
+fn a_fricative_after_a_long_pause_is_whole_and_on_time(mode: Mode) {
     for (name, band_hz, under_voice_db) in
         [("s", 4000.0..9000.0, 12.0), ("f", 1500.0..10_000.0, 14.0)]
     {
         let consonant = fricative(band_hz, 0.12, VOICE_RMS / 10_f32.powf(under_voice_db / 20.0));
         let word = [&silence(5.0), &consonant, &voice()[span(0.7, 1.2)]].concat();
-        let output = clean(&with_hiss(&word));
+        let output = mode.clean(&with_hiss(&word));
         let [whole, onset] = [span(5.0, 5.12), span(5.0, 5.01)]
             .map(|part| loss_db(&word[part.clone()], &output[part]));
         assert!(whole < 3.0, "{name} loses {whole} dB");
@@ -61,15 +60,14 @@ fn a_fricative_after_a_long_pause_is_whole_and_on_time() {
     }
 }
 
-#[test]
-fn a_sung_note_does_not_droop() {
+fn a_sung_note_does_not_droop(mode: Mode) {
     let leads = [Vec::new(), silence(1.5), take(3.0)];
     let mut leads = leads.iter().cycle();
     for pitch_hz in [100.0, 120.0, 165.0, 262.0, 440.0, 620.0, 800.0] {
         // Bright and nearly pure voices, straight and with vibrato.
         for (vibrato, rolloff) in [(0.0, 1), (0.03, 1), (0.0, 5), (0.03, 3)] {
             let (lead, note) = (leads.next().unwrap(), note(pitch_hz, vibrato, rolloff, 8.0));
-            let output = clean(&with_hiss(&[lead.as_slice(), &note].concat()));
+            let output = mode.clean(&with_hiss(&[lead.as_slice(), &note].concat()));
             for (sung, heard) in
                 note.chunks(samples(0.5)).zip(output[lead.len()..].chunks(samples(0.5)))
             {
@@ -83,36 +81,34 @@ fn a_sung_note_does_not_droop() {
     }
 }
 
-#[test]
-fn a_minute_with_hardly_a_pause_does_not_get_thinner() {
+fn a_minute_with_hardly_a_pause_does_not_get_thinner(mode: Mode) {
     let phrase = &voice()[span(0.2, 6.7)];
     let speech = phrase.repeat(10);
-    let output = clean(&with_hiss(&speech));
+    let output = mode.clean(&with_hiss(&speech));
     let losses: Vec<f64> =
         output.chunks(phrase.len()).map(|heard| loss_db(phrase, heard)).collect();
     assert!(losses.iter().all(|&loss| loss < 1.0 && loss < losses[0] + 0.5), "{losses:?}");
 }
 
-#[test]
-fn the_level_of_the_input_does_not_matter() {
+fn the_level_of_the_input_does_not_matter(mode: Mode) {
     let input = with_hiss(&take(6.0));
-    let expected = clean(&input);
+    let expected = mode.clean(&input);
     // From 100 dB down, through full scale, to unscaled 32-bit integers.
     for gain in [1e-5, 0.01, 3.0, 30.0, 2e9] {
-        let agreement = match_db(&expected, &scaled(&clean(&scaled(&input, gain)), gain.recip()));
+        let agreement =
+            match_db(&expected, &scaled(&mode.clean(&scaled(&input, gain)), gain.recip()));
         assert!(agreement > 80.0, "times {gain}: {agreement} dB");
     }
 }
 
-#[test]
-fn every_rate_gives_much_the_same_sound() {
+fn every_rate_gives_much_the_same_sound(mode: Mode) {
     let (voice, input) = (take(6.0), with_hiss(&take(6.0)));
     let below_10_khz = |signal: &[f32], from_hz, to_hz| {
         reshaped(signal, from_hz, to_hz, |hz| (hz < 10_000.0).into())
     };
     let snr_db_at = |rate_hz| {
         let output =
-            clean_channels(rate_hz, &[resampled(&input, RATE_HZ, rate_hz)], &Settings::default());
+            clean_channels(rate_hz, &[resampled(&input, RATE_HZ, rate_hz)], &mode.defaults());
         match_db(&voice, &below_10_khz(&output[0], rate_hz, RATE_HZ))
     };
     let expected_db = snr_db_at(RATE_HZ);
@@ -123,4 +119,14 @@ fn every_rate_gives_much_the_same_sound() {
             "{snr_db} dB at {rate_hz} Hz, not {expected_db}"
         );
     }
+}
+
+in_each_mode! {
+    a_clip_that_opens_in_mid_word_keeps_its_first_half_second: "loses",
+    a_jump_into_a_word_without_a_reset_keeps_it_too,
+    a_fricative_after_a_long_pause_is_whole_and_on_time: "f loses",
+    a_sung_note_does_not_droop: "Hz, vibrato",
+    a_minute_with_hardly_a_pause_does_not_get_thinner,
+    the_level_of_the_input_does_not_matter,
+    every_rate_gives_much_the_same_sound: "at 22050 Hz",
 }

@@ -29,7 +29,7 @@ noise_drop_db() {
 }
 
 at_default=$(noise_drop_db default)
-ffmpeg -v error -y -f x11grab -window_id "$window" -i "$DISPLAY" -frames:v 1 "$folder/editor.png"
+ffmpeg -v error -y -f x11grab -draw_mouse 0 -window_id "$window" -i "$DISPLAY" -frames:v 1 "$folder/editor.png"
 # 27 points up is 6 dB.
 xdotool mousemove --window "$window" 108 180 sleep 0.3 mousedown 1 sleep 0.3 \
     mousemove_relative -- 0 -27 sleep 0.3 mouseup 1

@@ -60,6 +60,14 @@ def test_state_restores_in_another_instance(tmp_path):
     assert match_db(through_program(audio, 48_000, tmp_path, *flags), output) > 60
 
 
+def test_the_noise_control_selects_the_network(tmp_path):
+    plugin = pedalboard.load_plugin(BUNDLE, plugin_name="Kalmer")
+    plugin.noise = "Neural"
+    audio = noisy_voice(44_100, 2)
+    expected = through_program(audio, 44_100, tmp_path, "--noise", "neural")
+    assert match_db(expected, plugin(audio, 44_100, buffer_size=37)) > 100
+
+
 def test_the_lab_is_in_the_same_bundle(tmp_path):
     lab = pedalboard.load_plugin(BUNDLE, plugin_name="Kalmer Lab")
     lab.method = "Tracker"

@@ -2,7 +2,7 @@
 
 use kalmer::{Denoiser, Method};
 
-use crate::signals::{hiss, mixed, noisy_voice, voice};
+use crate::support::synthetic::{hiss, mixed, noisy_voice, voice};
 use crate::support::{match_db, scaled};
 use crate::variants::Variant;
 

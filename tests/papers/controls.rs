@@ -2,7 +2,7 @@
 
 use kalmer::{Control, Denoiser, Method, QmfBands, QmfNoiseModel};
 
-use crate::signals::{during, hiss, level_db, mixed, noisy_voice, sharpest_bend, tone};
+use crate::support::synthetic::{during, hiss, level_db, mixed, noisy_voice, sharpest_bend, tone};
 use crate::variants::{Variant, stream};
 
 type Change = fn(&mut Variant);

@@ -1,6 +1,6 @@
 //! Input that no paper was written for.
 
-use crate::signals::{generate, hiss, noisy_voice, peak, samples, tone, voice};
+use crate::support::synthetic::{generate, hiss, noisy_voice, peak, samples, tone, voice};
 use crate::support::{match_db, scaled};
 use crate::variants::Variant;
 

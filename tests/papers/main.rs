@@ -7,7 +7,6 @@ mod minimum_statistics;
 mod quality;
 mod recordings;
 mod rising_noise;
-mod signals;
 mod streaming;
 #[path = "../support/mod.rs"]
 mod support;

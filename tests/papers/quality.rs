@@ -3,7 +3,7 @@
 use kalmer::{Denoiser, Method};
 
 use crate::recordings::clips;
-use crate::signals::{during, hiss, level_db, mixed, samples, tone, voice};
+use crate::support::synthetic::{during, hiss, level_db, mixed, samples, tone, voice};
 use crate::support::{match_db, scaled};
 use crate::variants::{Variant, stream};
 

@@ -3,11 +3,10 @@
 use std::f64::consts::PI;
 
 use kalmer::{Denoiser, Method};
-use realfft::RealFftPlanner;
 
 use crate::minimum_statistics::MinimumStatistics;
 use crate::recordings::clips;
-use crate::signals::{hiss, level_db};
+use crate::support::synthetic::{hiss, level_db};
 use crate::variants::{Variant, stream};
 
 const RATE_HZ: u32 = 8_000;
@@ -35,13 +34,13 @@ fn by_tracker(noisy: &[f32]) -> Vec<f64> {
 }
 
 fn by_minimum_statistics(noisy: &[f32]) -> Vec<f64> {
-    let fft = RealFftPlanner::new().plan_fft_forward(2 * HOP);
+    let fft = test_fft::forward(2 * HOP);
     let periodogram = |frame: &[f32]| -> Vec<f64> {
         let hann = |n: usize| (PI * n as f64 / (2 * HOP) as f64).sin().powi(2);
-        let mut windowed: Vec<f64> = (0..2 * HOP).map(|n| hann(n) * f64::from(frame[n])).collect();
+        let mut windowed: Vec<f32> = (0..2 * HOP).map(|n| hann(n) as f32 * frame[n]).collect();
         let mut spectrum = fft.make_output_vec();
         fft.process(&mut windowed, &mut spectrum).unwrap();
-        spectrum[1..HOP].iter().map(|bin| bin.norm_sqr() / (0.75 * HOP as f64)).collect()
+        spectrum[1..HOP].iter().map(|bin| f64::from(bin.norm_sqr()) / (0.75 * HOP as f64)).collect()
     };
     let mut baseline = MinimumStatistics::new(&periodogram(noisy));
     let frames = noisy.windows(2 * HOP).step_by(HOP);

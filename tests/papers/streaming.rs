@@ -2,8 +2,8 @@
 
 use kalmer::{Denoiser, Enhancer, Error, Lab, Method, Settings};
 
-use crate::signals::noisy_voice;
 use crate::support::allocations::usage_of;
+use crate::support::synthetic::noisy_voice;
 use crate::support::{match_db, scaled};
 use crate::variants::{Variant, stream};
 

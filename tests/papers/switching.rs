@@ -2,9 +2,9 @@
 
 use kalmer::{Denoiser, Method};
 
-use crate::signals::{hiss, level_db, mixed, noisy_voice, sharpest_bend, voice};
 use crate::support::loss_db;
 use crate::support::signals::noisy_take;
+use crate::support::synthetic::{hiss, level_db, mixed, noisy_voice, sharpest_bend, voice};
 use crate::variants::{Variant, stream};
 
 const RATE_HZ: u32 = 16_000;

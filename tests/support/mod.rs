@@ -4,6 +4,7 @@
 
 pub mod allocations;
 pub mod signals;
+pub mod synthetic;
 
 use std::ops::Range;
 

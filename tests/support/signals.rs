@@ -4,8 +4,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex32;
+use test_fft::Complex32;
 
 use super::{RATE_HZ, dot, samples, scaled, sum};
 
@@ -26,9 +25,8 @@ pub fn reshaped(
 ) -> Vec<f32> {
     // Whole seconds make for quick transforms at both rates.
     let seconds = signal.len().div_ceil(from_hz as usize);
-    let mut planner = RealFftPlanner::new();
-    let forward = planner.plan_fft_forward(seconds * from_hz as usize);
-    let inverse = planner.plan_fft_inverse(seconds * to_hz as usize);
+    let forward = test_fft::forward(seconds * from_hz as usize);
+    let inverse = test_fft::inverse(seconds * to_hz as usize);
     let (mut input, mut spectrum) = (signal.to_vec(), forward.make_output_vec());
     input.resize(forward.len(), 0.0);
     forward.process(&mut input, &mut spectrum).unwrap();

@@ -5,6 +5,8 @@ use std::{env, fs, io};
 
 use anyhow::{Context, Result};
 
+use crate::files::{copy, remove};
+
 /// Each bundle with its folder, as the VST3 and CLAP specifications give them. None needs an
 /// administrator.
 pub fn destinations() -> Result<[(&'static str, PathBuf); 2]> {
@@ -44,23 +46,4 @@ fn replace(bundle: &Path, installed: &Path) -> io::Result<()> {
     copy(bundle, &staged)?;
     remove(installed)?;
     fs::rename(staged, installed)
-}
-
-fn copy(from: &Path, to: &Path) -> io::Result<()> {
-    if from.is_file() {
-        to.parent().map_or(Ok(()), fs::create_dir_all)?;
-        return fs::copy(from, to).map(drop);
-    }
-    fs::read_dir(from)?.try_for_each(|entry| {
-        let entry = entry?;
-        copy(&entry.path(), &to.join(entry.file_name()))
-    })
-}
-
-fn remove(path: &Path) -> io::Result<()> {
-    match fs::symlink_metadata(path) {
-        Ok(found) if found.is_dir() => fs::remove_dir_all(path),
-        Ok(_) => fs::remove_file(path),
-        Err(_) => Ok(()),
-    }
 }

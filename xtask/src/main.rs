@@ -1,11 +1,14 @@
-//! `cargo xtask`: builds, tries, tests and installs Kalmer.
+//! `cargo xtask`: builds, tries, tests, installs and packages Kalmer.
 
 mod demo;
+mod files;
 mod install;
+mod notices;
+mod package;
 
 use std::env::consts::EXE_SUFFIX;
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -14,6 +17,7 @@ Usage: cargo xtask COMMAND
 
   demo                     Build the bundles and clean a noisy recording in a real host
   install                  Build the bundles and copy them to your plugin folders
+  package [--universal]    Make the archive of a release, in target/dist; --universal is for macOS
   test [ARGUMENTS]         Build the bundles and run the tests; arguments go to the test runner
   bundle kalmer --release  Only build the bundles, into target/bundled";
 
@@ -23,6 +27,8 @@ fn main() -> Result<()> {
     match arguments.iter().map(String::as_str).collect::<Vec<_>>().as_slice() {
         ["demo"] => demo::run(&Build::make()?),
         ["install"] => install::run(&Build::make()?.bundles()),
+        ["package"] => package::make(false),
+        ["package", "--universal"] => package::make(true),
         ["test", runner_arguments @ ..] => {
             Build::make()?;
             run(cargo().args(["test", "--release", "--no-fail-fast", "--"]).args(runner_arguments))
@@ -36,21 +42,34 @@ fn main() -> Result<()> {
     }
 }
 
-/// An up-to-date release build.
+/// A release build.
 struct Build {
     target: PathBuf,
+    version: String,
 }
 
 impl Build {
+    fn locate() -> Result<Self> {
+        let metadata = output_of(cargo().args(["metadata", "--no-deps", "--format-version=1"]))?;
+        let metadata: serde_json::Value = serde_json::from_str(&metadata)?;
+        let mut packages = metadata["packages"].as_array().into_iter().flatten();
+        let kalmer = packages.find(|package| package["name"] == "kalmer");
+        let version = kalmer.and_then(|kalmer| kalmer["version"].as_str());
+        let target = metadata["target_directory"].as_str();
+        let (target, version) = target.zip(version).context("cargo does not describe Kalmer")?;
+        Ok(Self { target: target.into(), version: version.into() })
+    }
+
+    /// Brings the program and the bundles up to date.
     fn make() -> Result<Self> {
+        let build = Self::locate()?;
         run(cargo().args(["build", "--release"]))?;
-        let metadata = cargo().args(["metadata", "--no-deps", "--format-version=1"]).output()?;
-        let metadata: serde_json::Value = serde_json::from_slice(&metadata.stdout)?;
-        let target = PathBuf::from(
-            metadata["target_directory"].as_str().context("cargo names no target folder")?,
-        );
-        nice_plug_xtask::bundle(&target, "kalmer", &["--release".to_owned()], false)?;
-        Ok(Self { target })
+        build.bundle(false)?;
+        Ok(build)
+    }
+
+    fn bundle(&self, universal: bool) -> Result<()> {
+        nice_plug_xtask::bundle(&self.target, "kalmer", &["--release".to_owned()], universal)
     }
 
     fn bundles(&self) -> PathBuf {
@@ -70,4 +89,11 @@ fn run(command: &mut Command) -> Result<()> {
     let status = command.status().with_context(|| format!("cannot start {command:?}"))?;
     ensure!(status.success(), "{command:?} failed");
     Ok(())
+}
+
+fn output_of(command: &mut Command) -> Result<String> {
+    let output = command.stderr(Stdio::inherit()).output();
+    let output = output.with_context(|| format!("cannot start {command:?}"))?;
+    ensure!(output.status.success(), "{command:?} failed");
+    Ok(String::from_utf8(output.stdout)?)
 }

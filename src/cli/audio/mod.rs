@@ -3,21 +3,20 @@
 //! It uses nothing else of the program, so that the fuzz targets can include it alone.
 
 mod g711;
+#[path = "../../engine/limits.rs"]
+mod limits;
 mod pcm;
 mod read;
 mod write;
 
-use std::ops::RangeInclusive;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
 
+use limits::{CHANNEL_COUNTS, SAMPLE_RATES_HZ};
 pub use pcm::{Encoding, vectorised};
 pub use read::{Reader, looks_like_audio};
 pub use write::{Sink, Writer};
-
-const SAMPLE_RATES_HZ: RangeInclusive<u32> = 8_000..=192_000;
-const CHANNEL_COUNTS: RangeInclusive<usize> = 1..=64;
 
 /// Whether `path` is `-`, which stands for standard input or output.
 pub fn is_standard_stream(path: &Path) -> bool {

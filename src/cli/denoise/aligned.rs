@@ -65,6 +65,15 @@ impl Aligned {
         let early_frames = self.lead_in_frames.min(frames);
         self.lead_in_frames -= early_frames;
         self.output.resize((frames - early_frames) * channels, 0.0);
+        if let [left, right] = &self.planes[..channels] {
+            // Whole frames are stored much quicker than every second sample.
+            let pairs = self.output.as_chunks_mut().0.iter_mut().zip(self.input.as_chunks::<2>().0);
+            let cleaned = left[early_frames..].iter().zip(&right[early_frames..]);
+            for ((after, before), (&left, &right)) in pairs.zip(cleaned) {
+                *after = [widen(left, before[0]), widen(right, before[1])];
+            }
+            return Ok(());
+        }
         for (channel, plane) in self.planes[..channels].iter().enumerate() {
             let pairs =
                 self.output.chunks_exact_mut(channels).zip(self.input.chunks_exact(channels));

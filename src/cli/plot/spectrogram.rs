@@ -2,14 +2,15 @@
 
 use std::f32::consts::PI;
 use std::ops::Range;
-use std::sync::Arc;
 
-use realfft::num_complex::Complex;
-use realfft::{RealFftPlanner, RealToComplex};
+use rustfft::algorithm::Radix4;
+use rustfft::num_complex::Complex32;
+use rustfft::{Fft, FftDirection};
 
 use crate::audio::Format;
 
-const WINDOW_S: f64 = 0.032;
+/// At least this, and under twice this.
+const WINDOW_S: f64 = 0.025;
 const HOPS_PER_WINDOW: usize = 4;
 /// On reaching this many, neighbouring columns are merged.
 const MAX_COLUMNS: usize = 2048;
@@ -17,7 +18,8 @@ const MAX_COLUMNS: usize = 2048;
 const LOUDEST_SAMPLE: f64 = 1e10;
 
 pub struct Spectrogram {
-    fft: Arc<dyn RealToComplex<f32>>,
+    /// One plain algorithm is quick enough here, and far quicker to compile than a planner.
+    fft: Radix4<f32>,
     /// Scaled so that a full-scale sine in every channel has a power of 1.
     window: Vec<f32>,
     channels: usize,
@@ -31,10 +33,10 @@ pub struct Spectrogram {
 
 impl Spectrogram {
     pub fn new(format: &Format) -> Self {
-        let size = ((WINDOW_S * f64::from(format.sample_rate_hz)) as usize).next_multiple_of(64);
+        let size = ((WINDOW_S * f64::from(format.sample_rate_hz)) as usize).next_power_of_two();
         let gain = 4.0 / size as f32 / (format.channels as f32).sqrt();
         Self {
-            fft: RealFftPlanner::new().plan_fft_forward(size),
+            fft: Radix4::new(size, FftDirection::Forward),
             window: (0..size).map(|n| gain * (PI * n as f32 / size as f32).sin().powi(2)).collect(),
             channels: format.channels,
             // Silence in front centres the first window on the first hop.
@@ -50,12 +52,12 @@ impl Spectrogram {
             |&sample: &f64| if sample.abs() <= LOUDEST_SAMPLE { sample as f32 } else { 0.0 };
         self.waiting.extend(samples.iter().map(usable));
         let window_samples = self.window.len() * self.channels;
-        let (mut frame, mut spectrum) = (self.fft.make_input_vec(), self.fft.make_output_vec());
+        let mut frame = vec![Complex32::ZERO; self.window.len()];
         let mut start = 0;
         while start + window_samples <= self.waiting.len() {
-            self.make_room(spectrum.len());
+            self.make_room(frame.len() / 2 + 1);
             for channel in 0..self.channels {
-                self.add_window(start + channel, &mut frame, &mut spectrum);
+                self.add_window(start + channel, &mut frame);
             }
             self.hops += 1;
             start += window_samples / HOPS_PER_WINDOW;
@@ -91,14 +93,14 @@ impl Spectrogram {
         }
     }
 
-    fn add_window(&mut self, start: usize, frame: &mut [f32], spectrum: &mut [Complex<f32>]) {
+    fn add_window(&mut self, start: usize, frame: &mut [Complex32]) {
         let samples = self.waiting[start..].iter().step_by(self.channels);
         for ((slot, sample), weight) in frame.iter_mut().zip(samples).zip(&self.window) {
-            *slot = sample * weight;
+            *slot = (sample * weight).into();
         }
-        self.fft.process(frame, spectrum).expect("the plan made both buffers");
+        self.fft.process(frame);
         let column = &mut self.columns[self.hops / self.hops_per_column];
-        column.iter_mut().zip(spectrum).for_each(|(power, bin)| *power += bin.norm_sqr());
+        column.iter_mut().zip(frame).for_each(|(power, bin)| *power += bin.norm_sqr());
     }
 }
 

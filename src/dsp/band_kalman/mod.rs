@@ -10,17 +10,15 @@ mod reference;
 #[cfg(test)]
 mod tests;
 
-use pulp::WithSimd;
+use std::ops::Range;
 
 use super::complex::{ComplexLanes, ComplexRow};
+use super::dispatch::apart;
 use super::lanes::{Simd, vectors};
 use super::row::Row;
 use pass::Pass;
 
 pub const MAX_ORDER: usize = 8;
-/// The default order gets code of its own, whose loops unroll. The others share one copy: a copy
-/// for each, on each instruction set, takes minutes to compile.
-const UNROLLED_ORDER: usize = 2;
 /// How far each further pass moves the model towards the last pass's estimate.
 const REFIT_RATE: f32 = 0.25;
 const LEAST_STATE: f32 = 1e-17;
@@ -44,6 +42,12 @@ impl BandModel {
             noise: Row::filled(bands, 1.0),
             depth: Row::zeros(bands),
         }
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.acf.iter_mut().zip(&other.acf).for_each(|(to, from)| to.copy_from(from));
+        self.noise.copy_from(&other.noise);
+        self.depth.copy_from(&other.depth);
     }
 }
 
@@ -88,44 +92,20 @@ pub struct BandKalman {
     /// The lower triangle of the error covariance, row after row.
     covariance: Vec<ComplexRow>,
     order: usize,
+    sharp_bands: usize,
 }
 
 const fn triangle(row: usize, column: usize) -> usize {
     row * (row + 1) / 2 + column
 }
 
-struct Step<'a> {
-    filter: &'a mut BandKalman,
-    model: &'a BandModel,
-    passes: Passes,
-    channels: &'a mut [BandState],
-}
-
-/// Not a closure, which the compiler would call through a shim that lacks the wider instructions.
-struct WithRoom<'a, const ROOM: usize>(Step<'a>);
-
-impl<const ROOM: usize> WithSimd for WithRoom<'_, ROOM> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let Step { filter, model, passes, channels } = self.0;
-        let size = if ROOM == UNROLLED_ORDER + 1 { ROOM } else { ROOM.min(passes.order + 1) };
-        filter.step_with_room::<S, ROOM>(simd, size, model, passes, channels);
-    }
-}
-
-/// A function of its own keeps the caller small, and so quick to compile.
-#[inline(never)]
-fn vectorize_apart<S: Simd>(simd: S, work: impl WithSimd<Output = ()>) {
-    simd.vectorize(work);
-}
-
 impl BandKalman {
-    pub fn new(bands: usize) -> Self {
+    /// From `sharp_bands` up, a multiple of the widest vector, the order is always 1.
+    pub fn new(bands: usize, sharp_bands: usize) -> Self {
         Self {
             covariance: vec![ComplexRow::zeros(bands); triangle(MAX_ORDER, 0)],
             order: MAX_ORDER,
+            sharp_bands: sharp_bands.min(bands),
         }
     }
 
@@ -135,7 +115,6 @@ impl BandKalman {
     }
 
     /// Takes in every channel's `observed` sample.
-    #[inline(always)]
     pub fn step<S: Simd>(
         &mut self,
         simd: S,
@@ -144,11 +123,18 @@ impl BandKalman {
         channels: &mut [BandState],
     ) {
         self.set_order(passes.order, channels);
-        let step = Step { filter: self, model, passes, channels };
-        if passes.order == UNROLLED_ORDER {
-            vectorize_apart(simd, WithRoom::<{ UNROLLED_ORDER + 1 }>(step));
+        let sharp_bands = if passes.order == 1 { 0 } else { self.sharp_bands };
+        let (sharp, plain) = (0..sharp_bands, sharp_bands..model.noise.len());
+        // Orders 1 and 2 get code of their own, whose loops unroll. The others share one copy: a
+        // copy for each, on each instruction set, takes minutes to compile.
+        apart!(simd, self.step_bands::<S, 2>(simd, 2, plain, model, passes, channels));
+        if passes.order == 2 {
+            apart!(simd, self.step_bands::<S, 3>(simd, 3, sharp, model, passes, channels));
         } else {
-            vectorize_apart(simd, WithRoom::<{ MAX_ORDER + 1 }>(step));
+            apart!(simd, {
+                let size = passes.order.min(MAX_ORDER) + 1;
+                self.step_bands::<S, { MAX_ORDER + 1 }>(simd, size, sharp, model, passes, channels)
+            });
         }
     }
 
@@ -165,16 +151,18 @@ impl BandKalman {
 
     /// Arrays have room for `ROOM` entries, of which `size = order + 1` are used.
     #[inline(always)]
-    fn step_with_room<S: Simd, const ROOM: usize>(
+    fn step_bands<S: Simd, const ROOM: usize>(
         &mut self,
         simd: S,
         size: usize,
+        bands: Range<usize>,
         model: &BandModel,
         passes: Passes,
         channels: &mut [BandState],
     ) {
         let mut covariance = [[ComplexLanes::zero(simd); ROOM]; ROOM];
-        for at in vectors::<S>(model.noise.len()) {
+        for offset in vectors::<S>(bands.len()) {
+            let at = bands.start + offset;
             self.load_covariance(simd, at, &mut covariance[..size - 1]);
             let mut acf = [ComplexLanes::zero(simd); ROOM];
             for (lag, value) in acf[..size].iter_mut().enumerate() {
@@ -235,7 +223,7 @@ impl BandKalman {
                     if column == 0 { pass.column[row] } else { old[row - 1][column - 1] };
                 let updated = predicted.plus_conj_product(fall, pass.column[column]);
                 self.covariance[triangle(row, column)]
-                    .store(at, updated.flushed(LEAST_CORRELATION));
+                    .store(at, updated.rounded(LEAST_CORRELATION));
             }
         }
     }

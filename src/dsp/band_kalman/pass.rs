@@ -83,7 +83,7 @@ impl<S: Simd, const ROOM: usize> Pass<S, ROOM> {
         for channel in channels {
             let mut state = self.estimate(simd, at, channel);
             for value in &mut state[..size] {
-                *value = value.flushed(LEAST_STATE);
+                *value = value.rounded(LEAST_STATE);
             }
             for (lag, sum) in acf[..size].iter_mut().enumerate() {
                 for newer in 0..size - lag {

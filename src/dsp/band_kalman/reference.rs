@@ -1,6 +1,6 @@
 //! The same smoother from the textbook: one band, `f64`, full matrices and no shortcuts.
 
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use super::pass::WHITE_SHARE;
 use super::{Passes, REFIT_RATE};

@@ -1,11 +1,11 @@
 use std::f64::consts::TAU;
 
 use fastrand::Rng;
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use super::reference::Reference;
 use super::*;
-use crate::dsp::lanes::on_every_width;
+use crate::dsp::dispatch::on_every_width;
 
 /// Circular Gaussian noise of unit power.
 fn gaussian(random: &mut Rng) -> Complex64 {
@@ -55,14 +55,17 @@ fn the_reference_reaches_the_closed_form_error_on_an_ar1_process() {
 /// The error's share of the energy over a run with a new model at every step.
 fn error_against_reference<S: Simd>(simd: S, passes: Passes) -> f64 {
     const BANDS: usize = 19;
+    const SHARP_BANDS: usize = 16;
+    let order_of = |band| if band < SHARP_BANDS { passes.order } else { 1 };
     let mut random = Rng::with_seed(4);
-    let (mut model, mut filter) = (BandModel::new(BANDS), BandKalman::new(BANDS));
+    let (mut model, mut filter) = (BandModel::new(BANDS), BandKalman::new(BANDS, SHARP_BANDS));
     let mut channels = [BandState::new(BANDS)];
-    let mut references: Vec<_> = (0..BANDS).map(|_| Reference::new(passes.order)).collect();
+    let mut references: Vec<_> = (0..BANDS).map(|band| Reference::new(order_of(band))).collect();
     let (mut error, mut energy) = (0.0, 0.0);
     for _ in 0..24 {
         let mut expected = Vec::new();
         for (band, reference) in references.iter_mut().enumerate() {
+            let passes = Passes { order: order_of(band), ..passes };
             let acf = random_acf(&mut random, passes.order);
             let (noise, depth) = (0.5 + random.f64(), (band as f64 / 4.0 - 2.0).clamp(0.0, 1.0));
             let observed = gaussian(&mut random) * (noise * (1.0 + acf[0].re)).sqrt();

@@ -39,6 +39,8 @@ fn sections_add_up_with_visible_progress_and_clear_forgets_them() {
     assert!(desk.says("2.4 s learned") && !desk.says("speech"));
     assert!((desk.parameters.profile.get().unwrap().level_db() + 40.0).abs() < 0.2);
 
+    desk.click("Neural");
+    assert_eq!(desk.settings().noise, NoiseSource::Neural);
     desk.click("Adaptive");
     assert_eq!(desk.settings().noise, NoiseSource::Adaptive);
     desk.click("Clear");

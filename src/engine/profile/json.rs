@@ -8,7 +8,7 @@ use serde_json::Value;
 use serde_json::error::Category;
 
 use super::{NoiseProfile, ProfileError, SILENT_DB};
-use crate::engine::error::CHANNEL_COUNTS;
+use crate::engine::limits::CHANNEL_COUNTS;
 
 const FORMAT: &str = "kalmer-noise-profile";
 const VERSION: u64 = 1;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{NoiseProfile, ProfileError, SHORTEST_SECTION_S, stored_db};
 use crate::dsp::units::{db_to_power, power_to_db};
-use crate::dsp::windowed_fft::WindowedFft;
+use crate::dsp::windowed_fft::Periodogram;
 use crate::engine::Error;
 use crate::engine::error::{check_block, check_format};
 use crate::engine::grid::{Grid, NOMINAL_BIN_HZ, nominal_bin};
@@ -22,7 +22,7 @@ const LOUDNESS_STEPS_DB: usize = 400;
 /// Averages the spectrum of a section, block by block, in constant memory.
 pub struct ProfileLearner {
     sample_rate_hz: u32,
-    fft: WindowedFft,
+    periodogram: Periodogram,
     /// For each channel, the input that is waiting to fill a window.
     waiting: Vec<Vec<f32>>,
     window_samples: usize,
@@ -47,7 +47,7 @@ impl ProfileLearner {
         let window_samples = grid.window_samples();
         Ok(Self {
             sample_rate_hz,
-            fft: WindowedFft::new(window_samples),
+            periodogram: Periodogram::new(window_samples),
             waiting: vec![Vec::new(); channels],
             window_samples,
             power_sums: vec![vec![0.0; grid.bins()]; channels],
@@ -84,11 +84,9 @@ impl ProfileLearner {
     fn add_window(&mut self) {
         let mut loudness = 0.0;
         for (waiting, sums) in self.waiting.iter_mut().zip(&mut self.power_sums) {
-            let spectrum = self.fft.transform(waiting);
-            sums.iter_mut()
-                .zip(spectrum)
-                .for_each(|(sum, value)| *sum += f64::from(value.norm_sqr()));
-            loudness += spectrum[SPEECH_BINS].iter().map(|value| value.norm_sqr()).sum::<f32>();
+            let powers = self.periodogram.powers(waiting);
+            sums.iter_mut().zip(powers.iter()).for_each(|(sum, &power)| *sum += f64::from(power));
+            loudness += powers[SPEECH_BINS].iter().sum::<f32>();
             waiting.drain(..self.window_samples / HOPS_PER_WINDOW);
         }
         let step = (power_to_db(loudness) - SILENCE_DB) as usize;

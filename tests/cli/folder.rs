@@ -1,6 +1,5 @@
-//! A folder to run the program in, and signals to give it.
+//! A folder to run the program in.
 
-use std::f32::consts::TAU;
 use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
@@ -113,28 +112,4 @@ impl Run {
         }
         self
     }
-}
-
-pub fn random_bytes(count: usize) -> Vec<u8> {
-    let mut bytes = vec![0; count];
-    fastrand::Rng::with_seed(1).fill(&mut bytes);
-    bytes
-}
-
-/// White noise as integers, with room for cleaning to raise a peak without clipping it.
-pub fn noise_bytes(samples: usize, sample_bytes: usize) -> Vec<u8> {
-    let mut bytes = random_bytes(samples * sample_bytes);
-    let top_bytes = bytes.iter_mut().skip(sample_bytes - 1).step_by(sample_bytes);
-    top_bytes.for_each(|byte| *byte = (*byte as i8 >> 2) as u8);
-    bytes
-}
-
-/// White noise at -40 dBFS, under a tone that sounds in the second half of every 8000 samples.
-pub fn noisy_tone(length: usize, seed: u64) -> Vec<f32> {
-    let mut rng = fastrand::Rng::with_seed(seed);
-    let sample = |n: usize| {
-        let tone = if n % 8000 < 4000 { 0.0 } else { 0.3 * (TAU * (n % 40) as f32 / 40.0).sin() };
-        tone + 0.01 * 12_f32.sqrt() * (rng.f32() - 0.5)
-    };
-    (0..length).map(sample).collect()
 }

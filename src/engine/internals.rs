@@ -1,0 +1,124 @@
+//! The engine's steps one at a time for the benchmark, and its features for the trainer.
+
+use std::hint::black_box;
+
+use pulp::{Arch, WithSimd};
+
+use super::Settings;
+use super::grid::Grid;
+use super::hop::HopFilter;
+use super::mix::usable;
+use crate::dsp::lanes::{Lanes, Simd};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    SplitBands,
+    Analyse,
+    EstimateNoise,
+    ModelSpeech,
+    NetworkFirstHop,
+    NetworkSecondHop,
+    SmoothBands,
+    JoinBands,
+    /// All of them, on the next two hops of the input.
+    TwoHops,
+    /// Nothing but [`PEAK_OPERATIONS`] multiplications and additions, as fast as they can go.
+    PeakArithmetic,
+}
+
+/// A mono engine that has heard `input` once, and goes on looping it.
+pub struct Workbench {
+    arch: Arch,
+    filter: HopFilter,
+    hops: Vec<Vec<f32>>,
+    next_hop: usize,
+    scratch: Vec<f32>,
+}
+
+impl Workbench {
+    pub fn new(sample_rate_hz: u32, settings: Settings, uses_simd: bool, input: &[f32]) -> Self {
+        let grid = Grid::new(sample_rate_hz);
+        let mut bench = Self {
+            arch: if uses_simd { Arch::new() } else { Arch::Scalar },
+            filter: HopFilter::new(grid, 1, settings),
+            hops: input.chunks_exact(grid.hop_samples).map(<[f32]>::to_vec).collect(),
+            next_hop: 0,
+            scratch: vec![0.0; grid.hop_samples],
+        };
+        (0..bench.hops.len() / 2).for_each(|_| bench.run(Step::TwoHops));
+        bench
+    }
+
+    pub fn run(&mut self, step: Step) {
+        let Step::TwoHops = step else { return self.arch.dispatch(Job(step, &mut self.filter)) };
+        for _ in 0..2 {
+            self.scratch.copy_from_slice(&self.hops[self.next_hop]);
+            self.next_hop = (self.next_hop + 1) % self.hops.len();
+            self.filter.exchange(0, 0, &mut self.scratch);
+            self.arch.dispatch(&mut self.filter);
+        }
+    }
+}
+
+struct Job<'a>(Step, &'a mut HopFilter);
+
+impl WithSimd for Job<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(step, filter) = self;
+        match step {
+            Step::SplitBands => filter.split_bands(simd, 0..1),
+            Step::Analyse => filter.analyse(simd, 0..1),
+            Step::EstimateNoise => filter.estimate_noise(simd, 0),
+            Step::ModelSpeech => filter.model_speech(simd, 0..1),
+            Step::NetworkFirstHop => filter.start_network_step(simd, 0),
+            Step::NetworkSecondHop => filter.finish_network_step(simd, 0),
+            Step::SmoothBands => filter.smooth_bands(simd, 0..1),
+            Step::JoinBands => filter.join_bands(simd, 0..1),
+            Step::TwoHops => {}
+            Step::PeakArithmetic => peak_arithmetic(simd),
+        }
+    }
+}
+
+pub const PEAK_OPERATIONS: usize = 192_000;
+
+#[inline(always)]
+fn peak_arithmetic<S: Simd>(simd: S) {
+    const CHAINS: usize = 6;
+    let mut sums = black_box([Lanes::splat(simd, 1.0); CHAINS]);
+    let half = Lanes::splat(simd, black_box(0.5));
+    for _ in 0..PEAK_OPERATIONS / (2 * CHAINS * Lanes::<S>::COUNT) {
+        for sum in &mut sums {
+            *sum = sum.mul_add(half, half);
+        }
+    }
+    black_box(sums);
+}
+
+/// For every 8 ms of mono `input`, the network's features and then the CMSE split in hertz.
+pub fn features(sample_rate_hz: u32, input: &[f32]) -> Vec<f32> {
+    Arch::new().dispatch(Hearing(Grid::new(sample_rate_hz), input))
+}
+
+struct Hearing<'a>(Grid, &'a [f32]);
+
+impl WithSimd for Hearing<'_> {
+    type Output = Vec<f32>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Vec<f32> {
+        let Self(grid, input) = self;
+        let (mut filter, mut rows) = (HopFilter::new(grid, 1, Settings::default()), Vec::new());
+        for hop in input.chunks_exact(grid.hop_samples) {
+            filter.exchange(0, 0, &mut hop.iter().copied().map(usable).collect::<Vec<_>>());
+            if let Some(features) = filter.hear(simd) {
+                rows.extend_from_slice(features);
+                rows.push(filter.split_hz());
+            }
+        }
+        rows
+    }
+}

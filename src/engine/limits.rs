@@ -1,0 +1,6 @@
+//! The formats that the engine takes. The program's file readers include this file too.
+
+use std::ops::RangeInclusive;
+
+pub const SAMPLE_RATES_HZ: RangeInclusive<u32> = 8_000..=192_000;
+pub const CHANNEL_COUNTS: RangeInclusive<usize> = 1..=64;

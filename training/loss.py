@@ -1,0 +1,117 @@
+"""How far an output is from the clean voice, whose active level is 1. Signals are [stream, sample].
+
+Three measures add up: the error in compressed spectra; a disturbance in loudness after PESQ
+(Rix et al.), as Martín-Doñas et al. made it a loss; and the match of envelopes after STOI
+(Taal et al.).
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from engine import RATE_HZ
+
+FRAME_SAMPLES = 512
+WINDOW = np.hanning(FRAME_SAMPLES + 1)[:-1].astype(np.float32)
+BIN_HZ = np.fft.rfftfreq(FRAME_SAMPLES, 1 / RATE_HZ)
+COMPRESSION = 0.3
+# Losing the voice is worse than leaving noise.
+LOST_VOICE_WEIGHT = 1.5
+
+
+def bark(hz: np.ndarray) -> np.ndarray:
+    return 13 * np.arctan(0.00076 * hz) + 3.5 * np.arctan((hz / 7500) ** 2)
+
+
+def bands_of(band_of_bin: np.ndarray) -> np.ndarray:
+    """The matrix that sums bins into bands. Bins of a negative band are left out."""
+    return (band_of_bin[:, None] == np.unique(band_of_bin[band_of_bin >= 0])).astype(np.float32)
+
+
+TO_BARKS = bands_of(np.where(BIN_HZ > 0, bark(BIN_HZ) // 0.45, -1))
+CENTRE_HZ = BIN_HZ @ TO_BARKS / TO_BARKS.sum(axis=0)
+WIDTH_BARKS = (np.gradient(bark(BIN_HZ)) @ TO_BARKS).astype(np.float32)
+# Puts the voice at PESQ's listening level, in units of the threshold of hearing at 1 kHz.
+LISTENING_GAIN = (2200 * (55 + 45 / (1 + (CENTRE_HZ / 1000) ** 2))).astype(np.float32)
+THRESHOLD = (10 ** ((4300 / CENTRE_HZ).clip(max=70) / 10 - 0.6)).astype(np.float32)
+THIRD_OCTAVE = np.floor(3 * np.log2(BIN_HZ.clip(1) / 134))
+TO_THIRDS = bands_of(np.where(THIRD_OCTAVE < 15, THIRD_OCTAVE, -1))
+SYLLABLE_FRAMES = 21
+MOST_DISTURBANCE = 45
+
+
+class Losses(NamedTuple):
+    spectral: Array
+    disturbance: Array
+    envelope: Array
+
+
+def spectra(x: Array) -> tuple[Array, Array, Array]:
+    hops = x.reshape(len(x), -1, FRAME_SAMPLES // 2)
+    spectrum = jnp.fft.rfft(jnp.concatenate([hops[:, :-1], hops[:, 1:]], axis=-1) * WINDOW)
+    return spectrum.real, spectrum.imag, spectrum.real**2 + spectrum.imag**2 + 1e-4
+
+
+def spectral(clean: tuple[Array, ...], output: tuple[Array, ...]) -> Array:
+    clean_scale, scale = (jnp.exp(jnp.log(x[2]) * (COMPRESSION - 1) / 2) for x in (clean, output))
+    excess = jnp.sqrt(output[2]) * scale - jnp.sqrt(clean[2]) * clean_scale
+    magnitude = jnp.where(excess < 0, LOST_VOICE_WEIGHT, 1) * excess**2
+    phase = sum((output[part] * scale - clean[part] * clean_scale) ** 2 for part in (0, 1))
+    # The root gives nearly clean streams their say.
+    return jnp.sqrt((0.8 * magnitude + 0.2 * phase).mean(axis=(1, 2)) + 1e-3).mean()
+
+
+def loudness(power: Array) -> Array:
+    """Zwicker's law."""
+    return 0.187 * (2 * THRESHOLD) ** 0.23 * ((0.5 + 0.5 * power / THRESHOLD).clip(1) ** 0.23 - 1)
+
+
+def levelled(heard: Array, clean: Array) -> Array:
+    """Undoes slow changes of loudness, which a listener hardly minds."""
+    gain = (clean[..., 1:].sum(axis=-1) + 5e3) / (heard[..., 1:].sum(axis=-1) + 5e3)
+    earlier = jnp.pad(gain.clip(max=5), [(0, 0), (3, 0)], mode="edge")
+    smoothed = 0.8 * gain + 0.16 * earlier[:, 2:-1] + 0.032 * earlier[:, 1:-2]
+    return heard * (smoothed + 0.008 * earlier[:, :-3]).clip(3e-4, 5)[..., None]
+
+
+def disturbance(clean_power: Array, power: Array) -> Array:
+    """Roughly what PESQ's raw score would fall short by."""
+    clean, heard = (x @ TO_BARKS * LISTENING_GAIN for x in (clean_power, power))
+    heard = levelled(heard, clean)
+    clean_sones, sones = loudness(clean), loudness(heard)
+    audible = (jnp.abs(sones - clean_sones) - 0.25 * jnp.minimum(sones, clean_sones)).clip(0)
+    audible *= WIDTH_BARKS
+    added = ((heard + 50) / (clean + 50)) ** 1.2
+    added = (added * (added - 2).clip(0, 1)).clip(max=12)
+    emphasis = ((clean.sum(axis=-1) + 1e5) / 1e7) ** -0.04
+    symmetric = jnp.sqrt((audible**2).sum(axis=-1) * WIDTH_BARKS.sum() + 1e-2) * emphasis
+    asymmetric = (audible * added).sum(axis=-1) * emphasis
+
+    def over_time(frames: Array) -> Array:
+        # PESQ stops at the limit. A slight slope past it lets the worst frames still teach.
+        limited = jnp.minimum(frames, 0.97 * MOST_DISTURBANCE + 0.03 * frames)
+        syllables = limited.reshape(len(frames), -1, SYLLABLE_FRAMES)
+        return jnp.sqrt((((syllables**6).mean(axis=-1) + 1e-6) ** (1 / 3)).mean(axis=-1)).mean()
+
+    return 0.1 * over_time(symmetric) + 0.0309 * over_time(asymmetric)
+
+
+def envelope(clean_power: Array, power: Array) -> Array:
+    """One less the correlation of the bands' envelopes, in syllables that hold speech."""
+    shape = (len(power), -1, SYLLABLE_FRAMES, TO_THIRDS.shape[1])
+    clean, heard = (jnp.sqrt(x @ TO_THIRDS).reshape(shape) for x in (clean_power, power))
+    speaks = (clean**2).sum(axis=-1).mean(axis=-1) > 0.02 * (WINDOW**2).sum() * len(BIN_HZ)
+    clean, heard = (x - x.mean(axis=2, keepdims=True) for x in (clean, heard))
+    spread = jnp.sqrt(((clean**2).sum(axis=2) + 1e-3) * ((heard**2).sum(axis=2) + 1e-3))
+    return ((1 - (clean * heard).sum(axis=2) / spread).mean(axis=-1) * speaks).mean()
+
+
+def losses(clean: Array, output: Array) -> Losses:
+    clean_spectra, output_spectra = spectra(clean), spectra(output)
+    return Losses(
+        spectral(clean_spectra, output_spectra),
+        disturbance(clean_spectra[2], output_spectra[2]),
+        envelope(clean_spectra[2], output_spectra[2]),
+    )
