@@ -1,5 +1,6 @@
 """The quality that the built program must keep. Needs the data sets in ../shared/data."""
 
+import functools
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 import soundfile as sf
 import soxr
 from profile_score import with_own_profile
+from pystoi import stoi
 from score import mean_scores, quality, through_kalmer
 
 ROOT = Path(__file__).parents[1]
@@ -20,6 +22,7 @@ def files_of(condition):
     return files
 
 
+@functools.cache
 def scores(condition, flags=""):
     files = files_of(condition)
     return mean_scores(files, through_kalmer(files, PROGRAM, flags))
@@ -40,12 +43,37 @@ def test_the_defaults(condition, least_pesq, least_stoi):
     assert found.pesq >= least_pesq and found.stoi >= least_stoi
 
 
-def test_clean_speech_stays_clean():
-    assert scores("podcast/clean").pesq > 4.1
+# PESQ is that of the best of WebRTC, SpeexDSP and RNNoise.
+@pytest.mark.parametrize(
+    ("condition", "peers_pesq"),
+    [
+        ("voicebank/noisy", 2.30),
+        ("dns/noisy", 1.99),
+        ("podcast/steady", 2.91),
+        ("podcast/busy", 2.63),
+    ],
+)
+def test_neural_mode_passes_the_peers_and_adaptive_mode(condition, peers_pesq):
+    found = scores(condition, "--noise neural")
+    assert found.pesq > max(peers_pesq, scores(condition).pesq)
+    pairs = (
+        (sf.read(path.parents[1] / "clean" / path.name)[0], *sf.read(path))
+        for path in files_of(condition)
+    )
+    assert found.stoi >= np.mean([stoi(*pair) for pair in pairs])
 
 
+each_mode = pytest.mark.parametrize("flags", ["--noise adaptive", "--noise neural"])
+
+
+@each_mode
+def test_clean_speech_stays_clean(flags):
+    assert scores("podcast/clean", flags).pesq > 4.1
+
+
+@each_mode
 @pytest.mark.parametrize("clip", [0, 6])
-def test_the_sample_rate_hardly_matters(clip, tmp_path):
+def test_the_sample_rate_hardly_matters(clip, flags, tmp_path):
     path = files_of("podcast/steady")[clip]
     noisy, clean = sf.read(path)[0], sf.read(DATA / "podcast/clean" / path.name)[0]
     rates = [48_000, 22_050, 44_100, 96_000, 192_000]
@@ -54,7 +82,7 @@ def test_the_sample_rate_hardly_matters(clip, tmp_path):
         sf.write(file, soxr.resample(noisy, 48_000, rate), rate, "FLOAT")
     found = [
         quality(soxr.resample(clean, 48_000, rate), output, rate)
-        for rate, output in zip(rates, through_kalmer(files, PROGRAM, ""), strict=True)
+        for rate, output in zip(rates, through_kalmer(files, PROGRAM, flags), strict=True)
     ]
     assert np.allclose(found, found[0], rtol=0, atol=0.12)
 
