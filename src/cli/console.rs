@@ -1,7 +1,7 @@
 //! Messages and progress bars. All go to standard error, since standard output may carry audio.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Write};
 use std::sync::LazyLock;
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
@@ -32,4 +32,9 @@ pub fn progress(label: String, steps: Option<u64>) -> ProgressBar {
     };
     let style = ProgressStyle::with_template(template).expect("the template is valid");
     BARS.add(bar.with_style(style).with_message(label).with_finish(ProgressFinish::AndClear))
+}
+
+/// The program that reads the output has all that it wants.
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
 }

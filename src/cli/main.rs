@@ -8,7 +8,7 @@ mod learn;
 mod pending_file;
 mod plot;
 
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
@@ -43,8 +43,8 @@ fn print_completions(shell: Shell) -> Result<()> {
     // The generator would panic if it could not write.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Command::command(), "kalmer", &mut script);
-    match io::stdout().write_all(&script) {
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-        outcome => outcome.context("cannot write standard output"),
+    match io::stdout().write_all(&script).context("cannot write standard output") {
+        Err(error) if console::is_closed_pipe(&error) => Ok(()),
+        outcome => outcome,
     }
 }

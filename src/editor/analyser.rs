@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::dsp::row::Row;
 use crate::dsp::units::power_to_db;
 use crate::dsp::windowed_fft::Periodogram;
 use crate::engine::mix::usable;
@@ -65,14 +66,11 @@ impl Trace {
         let rate_hz = format.sample_rate_hz as f32;
         let (window_samples, frame_samples) =
             (window_samples(format), (FRAME_S * rate_hz) as usize);
-        let mut bins = vec![SILENT_POWER; window_samples / 2 + 1];
+        let mut bins = Row::filled(window_samples / 2 + 1, SILENT_POWER);
+        let weight = 2.0 / rate_hz / format.channels as f32;
         let (mut power, mut peak) = (SILENT_POWER, 0.0_f32);
         for held in &mut self.samples[..format.channels] {
-            for (bin, value) in
-                bins.iter_mut().zip(periodogram.powers(held.make_contiguous()).iter())
-            {
-                *bin += value * 2.0 / rate_hz / format.channels as f32;
-            }
+            periodogram.add(pulp::Scalar, held.make_contiguous(), weight, &mut bins);
             for sample in held.drain(..frame_samples) {
                 power += sample * sample / (frame_samples * format.channels) as f32;
                 peak = peak.max(sample * sample);

@@ -5,7 +5,6 @@ mod clean;
 mod meter;
 mod plan;
 
-use std::io::{self, ErrorKind};
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -85,7 +84,7 @@ fn succeeds(job: &Result<Job>, args: &Args) -> bool {
     // A decoder may panic on a damaged file, and that must not stop the other files.
     let outcome = panic::catch_unwind(|| clean::clean(job, args));
     match outcome.unwrap_or_else(|_| Err(unexpected_failure(&job.input))) {
-        Err(error) if !is_closed_pipe(&error) => {
+        Err(error) if !console::is_closed_pipe(&error) => {
             console::error(&error);
             false
         }
@@ -95,9 +94,4 @@ fn succeeds(job: &Result<Job>, args: &Args) -> bool {
 
 fn unexpected_failure(input: &Path) -> anyhow::Error {
     anyhow!("cannot clean {}: an internal error, perhaps from damage in the file", input.display())
-}
-
-/// The program that reads the output has all that it wants.
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
 }

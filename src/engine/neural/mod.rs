@@ -16,7 +16,7 @@ use crate::dsp::lanes::{Lanes, Simd, vectors};
 use crate::dsp::row::Row;
 use features::{Features, RunningLevel};
 use network::{LogSnr, Network};
-use points::{COVERED_BINS, POINTS, bins_of, point_at};
+use points::{COVERED_BINS, POINTS, bins_of, mean, point_at};
 use sibilance::Sibilance;
 
 /// What the tracker knows to be steady noise, the network may not call a voice.
@@ -122,7 +122,7 @@ impl NeuralPrior {
         for (point, &snr) in points.iter().enumerate() {
             self.snr[bins_of(point, bins)].fill(snr);
         }
-        let presence = points[PRESENCE_POINTS].iter().sum::<f32>() / PRESENCE_POINTS.len() as f32;
+        let presence = mean(&points[PRESENCE_POINTS]);
         for offset in vectors::<S>(bins.saturating_sub(COVERED_BINS)) {
             let adaptive = self.adaptive_snr.load(simd, COVERED_BINS + offset) / sensitivity;
             self.snr.store(COVERED_BINS + offset, adaptive.min(presence));

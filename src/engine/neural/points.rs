@@ -48,3 +48,8 @@ pub fn pooled(bins: &[f32]) -> [f32; POINTS] {
     }
     points
 }
+
+#[inline(always)]
+pub fn mean(values: &[f32]) -> f32 {
+    values.iter().sum::<f32>() / values.len() as f32
+}

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::features::Powers;
-use super::points::{POINTS, point_at};
+use super::points::{POINTS, mean, point_at};
 use crate::engine::analysis::LEAST_POWER;
 use crate::engine::grid::Grid;
 
@@ -44,9 +44,4 @@ impl Sibilance {
         let is_steady = softest * EVEN_FACTOR > loudest && softest > SHARE_OF_PEAK * self.peak;
         self.is_heard = is_bright && (is_steady || self.is_heard);
     }
-}
-
-#[inline(always)]
-fn mean(values: &[f32]) -> f32 {
-    values.iter().sum::<f32>() / values.len() as f32
 }
