@@ -10,7 +10,7 @@ ROOT = Path(__file__).parents[1]
 RATE_HZ = 16000
 HOP_SAMPLES = 64
 STEP_SAMPLES = 2 * HOP_SAMPLES
-# As in src/engine/neural/points.rs and features.rs.
+# As in src/engine/speech/neural/points.rs and features.rs.
 POINT_BINS = np.repeat([1, 2, 4, 12], [48, 24, 16, 8])
 POINTS = len(POINT_BINS)
 FEATURES = 6

@@ -1,4 +1,4 @@
-"""The network, as src/engine/neural/network.rs runs it. Arrays are [step, stream, ...]."""
+"""The network, as src/engine/speech/neural/network.rs runs it. Arrays are [step, stream, ...]."""
 
 from typing import NamedTuple
 

@@ -1,6 +1,6 @@
 """The engine's filter at order 2 with the robust gain, so that the loss is taken on its output.
 
-It follows src/engine/band_fit.rs and src/dsp/band_kalman/pass.rs, and leaves out the refit.
+It follows src/engine/speech/band_fit.rs and src/dsp/band_kalman/pass.rs, without the refit.
 Complex numbers are pairs of real arrays, which XLA runs several times faster.
 """
 

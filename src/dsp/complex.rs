@@ -4,6 +4,7 @@ use std::ops::{Add, Mul, Sub};
 
 use super::lanes::{Lanes, Operand, Simd};
 use super::row::Row;
+use super::state::clone_in_place;
 
 #[derive(Clone, Copy)]
 pub struct ComplexLanes<S: Simd> {
@@ -103,11 +104,11 @@ impl<S: Simd> Mul for ComplexLanes<S> {
 }
 
 /// A [`Row`] of complex values.
-#[derive(Clone)]
 pub struct ComplexRow {
     pub re: Row,
     pub im: Row,
 }
+clone_in_place!(ComplexRow { re, im });
 
 impl ComplexRow {
     pub fn zeros(length: usize) -> Self {
@@ -117,11 +118,6 @@ impl ComplexRow {
     pub fn clear(&mut self) {
         self.re.fill(0.0);
         self.im.fill(0.0);
-    }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        self.re.copy_from(&other.re);
-        self.im.copy_from(&other.im);
     }
 
     #[inline(always)]

@@ -2,13 +2,13 @@
 
 use super::lanes::{Lanes, Simd, vectors};
 use super::row::Row;
+use super::state::clone_in_place;
 
 /// Stands for "nothing seen yet", and may be multiplied by a bias without overflow.
 const UNSEEN: f32 = 1e35;
 
 /// The window is a number of whole blocks and the block being filled, so its length varies by one
 /// block. It moves only on [`tick`](Self::tick): a caller can stop its clock and keep observing.
-#[derive(Clone)]
 pub struct RunningMinimum {
     blocks: Vec<Row>,
     of_blocks: Row,
@@ -18,6 +18,15 @@ pub struct RunningMinimum {
     oldest: usize,
     is_full: bool,
 }
+clone_in_place!(RunningMinimum {
+    blocks,
+    of_blocks,
+    current,
+    ticks_per_block,
+    ticks,
+    oldest,
+    is_full
+});
 
 impl RunningMinimum {
     pub fn new(length: usize, blocks: usize, ticks_per_block: usize) -> Self {
@@ -31,13 +40,6 @@ impl RunningMinimum {
             oldest: 0,
             is_full: false,
         }
-    }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        self.blocks.iter_mut().zip(&other.blocks).for_each(|(to, from)| to.copy_from(from));
-        self.of_blocks.copy_from(&other.of_blocks);
-        self.current.copy_from(&other.current);
-        (self.ticks, self.oldest, self.is_full) = (other.ticks, other.oldest, other.is_full);
     }
 
     /// Whether all of the window's whole blocks have passed.

@@ -17,6 +17,7 @@ pub mod ramp;
 pub mod real_fft;
 pub mod row;
 pub mod sinc;
+pub mod state;
 pub mod tree;
 pub mod units;
 pub mod windowed_fft;

@@ -9,10 +9,21 @@ use super::lanes::{AlignedVec, Lanes, MAX_LANES, Simd, aligned, vectors};
 const MARGIN: usize = 16;
 
 /// Dereferences to its values. Around them lies padding, which loops treat like any other value.
-#[derive(Clone)]
 pub struct Row {
     padded: AlignedVec<f32>,
     length: usize,
+}
+
+impl Clone for Row {
+    fn clone(&self) -> Self {
+        Self { padded: self.padded.clone(), length: self.length }
+    }
+
+    /// Never allocates, so the rows must be of one length.
+    #[inline(always)]
+    fn clone_from(&mut self, source: &Self) {
+        self.padded.copy_from_slice(&source.padded);
+    }
 }
 
 impl Row {
@@ -35,12 +46,6 @@ impl Row {
     #[inline(always)]
     pub fn fill(&mut self, value: f32) {
         self.padded.fill(value);
-    }
-
-    /// Copies a row of the same length without allocating.
-    #[inline(always)]
-    pub fn copy_from(&mut self, other: &Self) {
-        self.padded.copy_from_slice(&other.padded);
     }
 
     /// Copies the values of a row of the same length, last first.

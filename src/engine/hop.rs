@@ -4,27 +4,21 @@ use std::ops::Range;
 
 use pulp::WithSimd;
 
-use super::analysis::{Analysis, History};
-use super::band_fit::BandFit;
+use super::analysis::Analysis;
+use super::bands::{Bank, History};
 use super::grid::Grid;
-use super::group::Group;
-use super::neural::features::Features;
-use super::noise::LearnedNoise;
-use super::pitch::PitchCepstrum;
-use super::prior::PriorSnr;
-use super::profile::NoiseProfile;
-use super::{NoiseSource, Settings};
-use crate::dsp::band_kalman::{BandState, Passes};
-use crate::dsp::dispatch::apart;
-use crate::dsp::filter_bank::FilterBank;
+use super::noise::{Noise, NoiseEstimator};
+use super::smoother::Smoother;
+use super::speech::{Heard, Speech, SpeechModeller};
+use super::{NoiseProfile, Settings};
+use crate::dsp::band_kalman::BandState;
 use crate::dsp::lanes::Simd;
-use crate::dsp::units::db_to_power;
+use crate::dsp::state::clone_in_place;
 
 /// Turns hops of input into hops of estimated speech.
 pub struct HopFilter {
     grid: Grid,
     settings: Settings,
-    learned: LearnedNoise,
     /// Whether this hop is the first of a step, which is the one with a new analysis.
     starts_step: bool,
     // One of each for every channel.
@@ -32,59 +26,100 @@ pub struct HopFilter {
     bands: Vec<BandState>,
     outputs: Vec<Vec<f32>>,
     groups: Vec<Group>,
-    fresh_group: Group,
+    /// What a reset copies.
+    fresh: (History, BandState, Group),
     // The groups take turns with these.
-    bank: FilterBank,
+    bank: Bank,
     analysis: Analysis,
-    pitch: PitchCepstrum,
-    prior: PriorSnr,
-    features: Features,
-    fit: BandFit,
+    estimator: NoiseEstimator,
+    pub(super) modeller: SpeechModeller,
 }
+
+/// All that linked channels share. A group is known by its first channel.
+struct Group {
+    noise: Noise,
+    speech: Speech,
+    smoother: Smoother,
+}
+clone_in_place!(Group { noise, speech, smoother });
 
 /// Run when every channel has had a whole hop.
 impl WithSimd for &mut HopFilter {
     type Output = ();
 
     fn with_simd<S: Simd>(self, simd: S) {
-        let group_size = if self.settings.link { self.bands.len() } else { 1 };
+        let group_size = if self.settings.link { self.groups.len() } else { 1 };
         self.histories.iter_mut().for_each(History::note_silence);
-        for group in (0..self.bands.len()).step_by(group_size) {
-            let channels = group..group + group_size;
+        for first in (0..self.groups.len()).step_by(group_size) {
+            let channels = first..first + group_size;
             self.split_bands(simd, channels.clone());
             if self.starts_step {
                 self.analyse(simd, channels.clone());
-                self.estimate_noise(simd, group);
-                self.model_speech(simd, channels.clone());
-            } else if self.groups[group].neural.is_midway {
-                self.finish_network_step(simd, group);
+                self.estimate_noise(simd, channels.clone());
             }
+            self.model_speech(simd, channels.clone(), self.starts_step);
             self.smooth_bands(simd, channels.clone());
             self.join_bands(simd, channels);
         }
-        self.advance();
+        self.histories.iter_mut().for_each(History::advance);
+        self.starts_step = !self.starts_step;
+    }
+}
+
+/// The steps, each for one group of channels.
+impl HopFilter {
+    pub fn split_bands<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
+        self.bank.split(simd, &self.histories[channels.clone()], &mut self.bands[channels]);
+    }
+
+    pub fn analyse<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
+        self.analysis.update(simd, &self.histories[channels]);
+    }
+
+    pub fn estimate_noise<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
+        let noise = &mut self.groups[channels.start].noise;
+        self.estimator.update(simd, &self.settings, &self.analysis, channels.start, noise);
+    }
+
+    pub fn model_speech<S: Simd>(&mut self, simd: S, channels: Range<usize>, starts_step: bool) {
+        let Group { noise, speech, .. } = &mut self.groups[channels.start];
+        let (histories, analysis) = (&self.histories[channels], &self.analysis);
+        let heard = Heard { starts_step, histories, analysis, noise };
+        self.modeller.update(simd, &self.settings, heard, speech);
+    }
+
+    pub fn smooth_bands<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
+        let Group { speech, smoother, .. } = &mut self.groups[channels.start];
+        smoother.step(simd, &self.settings, speech, &mut self.bands[channels]);
+    }
+
+    pub fn join_bands<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
+        self.bank.join(simd, &self.bands[channels.clone()], &mut self.outputs[channels]);
     }
 }
 
 impl HopFilter {
     /// `settings` must be in range.
     pub fn new(grid: Grid, channels: usize, settings: Settings) -> Self {
+        let (history, bands) = (History::new(grid), BandState::new(grid.bands()));
+        let group = Group {
+            noise: Noise::new(grid),
+            speech: Speech::new(grid),
+            smoother: Smoother::new(grid),
+        };
         Self {
             grid,
             settings,
-            learned: LearnedNoise::new(grid, channels),
             starts_step: false,
-            histories: vec![History::new(grid); channels],
-            bands: vec![BandState::new(grid.bands()); channels],
+            histories: vec![history.clone(); channels],
+            bands: vec![bands.clone(); channels],
             outputs: vec![vec![0.0; 2 * grid.hop_samples]; channels],
-            groups: vec![Group::new(grid); channels],
-            fresh_group: Group::new(grid),
-            bank: FilterBank::new(grid.hop_samples),
+            groups: vec![group.clone(); channels],
+            fresh: (history, bands, group),
+            bank: Bank::new(grid),
             analysis: Analysis::new(grid),
-            pitch: PitchCepstrum::new(),
-            prior: PriorSnr::new(grid),
-            features: Features::new(grid),
-            fit: BandFit::new(grid),
+            estimator: NoiseEstimator::new(grid, channels),
+            modeller: SpeechModeller::new(grid),
         }
     }
 
@@ -94,24 +129,25 @@ impl HopFilter {
             && !settings.link
             && let Some((linked, others)) = self.groups.split_first_mut()
         {
-            others.iter_mut().for_each(|group| group.copy_from(linked));
+            copy_to_all(linked, others);
         }
         if settings.noise != self.settings.noise {
-            let fresh = &self.fresh_group.neural;
-            self.groups.iter_mut().for_each(|group| group.neural.copy_from(fresh));
+            let fresh = &self.fresh.2.speech.neural;
+            self.groups.iter_mut().for_each(|group| group.speech.neural.clone_from(fresh));
         }
         self.settings = settings;
     }
 
     pub fn set_profile(&mut self, profile: Option<&NoiseProfile>) {
-        self.learned.set(self.grid, profile);
+        self.estimator.set_profile(profile);
     }
 
     pub fn reset(&mut self) {
-        self.histories.iter_mut().for_each(History::reset);
-        self.bands.iter_mut().for_each(BandState::reset);
+        let (history, bands, group) = &self.fresh;
+        copy_to_all(history, &mut self.histories);
+        copy_to_all(bands, &mut self.bands);
+        copy_to_all(group, &mut self.groups);
         self.outputs.iter_mut().for_each(|output| output.fill(0.0));
-        self.groups.iter_mut().for_each(|group| group.copy_from(&self.fresh_group));
         self.starts_step = false;
     }
 
@@ -126,116 +162,16 @@ impl HopFilter {
     pub fn noise_density(&self, hz: f32) -> Option<f32> {
         let bin = (hz / self.grid.bin_hz()).round() as usize;
         let groups = if self.settings.link { &self.groups[..1] } else { &self.groups };
-        let total: Option<f32> = groups.iter().map(|group| group.noise.believed(bin)).sum();
+        let total: Option<f32> =
+            groups.iter().map(|group| group.noise.estimate.believed(bin)).sum();
         Some(total? / groups.len() as f32 / self.grid.power_per_density_hz())
     }
 
     pub fn split_hz(&self) -> f32 {
-        self.groups[0].split.hz()
+        self.groups[0].speech.split.hz()
     }
+}
 
-    fn advance(&mut self) {
-        self.histories.iter_mut().for_each(History::advance);
-        self.starts_step = !self.starts_step;
-    }
-
-    pub fn split_bands<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
-        apart!(simd, {
-            for channel in channels {
-                let frame = self.histories[channel].band_frame(0);
-                self.bank.split(simd, frame, &mut self.bands[channel].observed);
-            }
-        });
-    }
-
-    pub fn analyse<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
-        apart!(simd, self.analysis.update(simd, &self.histories[channels]));
-    }
-
-    pub fn estimate_noise<S: Simd>(&mut self, simd: S, group: usize) {
-        let Group { tracker, noise, .. } = &mut self.groups[group];
-        apart!(simd, {
-            tracker.update(simd, &self.analysis, &mut self.pitch);
-            self.learned.choose(simd, &self.settings, group, tracker, &self.analysis, noise);
-        });
-    }
-
-    pub fn model_speech<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
-        let group = channels.start;
-        self.estimate_prior(simd, group);
-        if self.settings.noise == NoiseSource::Neural {
-            self.find_features(simd, channels);
-            self.start_network_step(simd, group);
-        }
-        self.fit_bands(simd, group);
-    }
-
-    fn estimate_prior<S: Simd>(&mut self, simd: S, group: usize) {
-        let Group { noise, prior, split, model, .. } = &mut self.groups[group];
-        apart!(simd, {
-            self.prior.update(simd, &self.analysis.power, noise, prior, &mut self.pitch);
-            split.update(&self.analysis, self.settings.cmse_threshold_db, &mut model.depth);
-        });
-    }
-
-    fn find_features<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
-        let Group { noise, neural, .. } = &mut self.groups[channels.start];
-        let (histories, snr) = (&self.histories[channels], &self.prior.snr);
-        apart!(simd, {
-            let level = &mut neural.level;
-            self.features.update(simd, histories, &self.analysis, &noise.power, snr, level);
-        });
-    }
-
-    pub fn start_network_step<S: Simd>(&mut self, simd: S, group: usize) {
-        let (Group { neural, tracker, .. }, snr) = (&mut self.groups[group], &self.prior.snr);
-        neural.heed(tracker);
-        let sensitivity = db_to_power(self.settings.sensitivity_db);
-        apart!(simd, neural.first_hop(simd, &self.features, &self.analysis, snr, sensitivity));
-    }
-
-    pub fn finish_network_step<S: Simd>(&mut self, simd: S, group: usize) {
-        let sensitivity = db_to_power(self.settings.sensitivity_db);
-        apart!(simd, self.groups[group].neural.second_hop(simd, sensitivity));
-        self.fit_bands(simd, group);
-    }
-
-    fn fit_bands<S: Simd>(&mut self, simd: S, group: usize) {
-        let Group { noise, neural, model, lpc_order, .. } = &mut self.groups[group];
-        let (snr, noise) = match self.settings.noise {
-            NoiseSource::Neural => (&neural.snr, &neural.noise),
-            _ => (&self.prior.snr, &noise.power),
-        };
-        *lpc_order = self.settings.lpc_order;
-        apart!(simd, self.fit.fit(simd, snr, noise, *lpc_order, model));
-    }
-
-    pub fn smooth_bands<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
-        let Settings { iterations, robust_gain: robust, .. } = self.settings;
-        let Group { kalman, model, lpc_order, .. } = &mut self.groups[channels.start];
-        let passes = Passes { order: *lpc_order, iterations, robust };
-        kalman.step(simd, model, passes, &mut self.bands[channels]);
-    }
-
-    pub fn join_bands<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
-        apart!(simd, {
-            for channel in channels {
-                self.bank.join(simd, self.bands[channel].smoothed(), &mut self.outputs[channel]);
-            }
-        });
-    }
-
-    /// Runs a hop of mono input as far as the network's features, which every second hop has.
-    #[cfg(feature = "internals")]
-    pub fn hear<S: Simd>(&mut self, simd: S) -> Option<&[f32]> {
-        self.histories[0].note_silence();
-        if self.starts_step {
-            self.analyse(simd, 0..1);
-            self.estimate_noise(simd, 0);
-            self.estimate_prior(simd, 0);
-            self.find_features(simd, 0..1);
-        }
-        self.advance();
-        (!self.starts_step).then_some(self.features.values.as_flattened())
-    }
+fn copy_to_all<T: Clone>(source: &T, copies: &mut [T]) {
+    copies.iter_mut().for_each(|copy| copy.clone_from(source));
 }

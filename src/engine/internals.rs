@@ -4,10 +4,10 @@ use std::hint::black_box;
 
 use pulp::{Arch, WithSimd};
 
-use super::Settings;
 use super::grid::Grid;
 use super::hop::HopFilter;
 use super::mix::usable;
+use super::{NoiseSource, Settings};
 use crate::dsp::lanes::{Lanes, Simd};
 
 #[derive(Clone, Copy, Debug)]
@@ -15,9 +15,8 @@ pub enum Step {
     SplitBands,
     Analyse,
     EstimateNoise,
+    /// On both hops of a step.
     ModelSpeech,
-    NetworkFirstHop,
-    NetworkSecondHop,
     SmoothBands,
     JoinBands,
     /// All of them, on the next two hops of the input.
@@ -71,10 +70,11 @@ impl WithSimd for Job<'_> {
         match step {
             Step::SplitBands => filter.split_bands(simd, 0..1),
             Step::Analyse => filter.analyse(simd, 0..1),
-            Step::EstimateNoise => filter.estimate_noise(simd, 0),
-            Step::ModelSpeech => filter.model_speech(simd, 0..1),
-            Step::NetworkFirstHop => filter.start_network_step(simd, 0),
-            Step::NetworkSecondHop => filter.finish_network_step(simd, 0),
+            Step::EstimateNoise => filter.estimate_noise(simd, 0..1),
+            Step::ModelSpeech => {
+                filter.model_speech(simd, 0..1, true);
+                filter.model_speech(simd, 0..1, false);
+            }
             Step::SmoothBands => filter.smooth_bands(simd, 0..1),
             Step::JoinBands => filter.join_bands(simd, 0..1),
             Step::TwoHops => {}
@@ -100,25 +100,16 @@ fn peak_arithmetic<S: Simd>(simd: S) {
 
 /// For every 8 ms of mono `input`, the network's features and then the CMSE split in hertz.
 pub fn features(sample_rate_hz: u32, input: &[f32]) -> Vec<f32> {
-    Arch::new().dispatch(Hearing(Grid::new(sample_rate_hz), input))
-}
-
-struct Hearing<'a>(Grid, &'a [f32]);
-
-impl WithSimd for Hearing<'_> {
-    type Output = Vec<f32>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Vec<f32> {
-        let Self(grid, input) = self;
-        let (mut filter, mut rows) = (HopFilter::new(grid, 1, Settings::default()), Vec::new());
-        for hop in input.chunks_exact(grid.hop_samples) {
-            filter.exchange(0, 0, &mut hop.iter().copied().map(usable).collect::<Vec<_>>());
-            if let Some(features) = filter.hear(simd) {
-                rows.extend_from_slice(features);
-                rows.push(filter.split_hz());
-            }
+    let grid = Grid::new(sample_rate_hz);
+    let settings = Settings { noise: NoiseSource::Neural, ..Settings::default() };
+    let (mut filter, mut rows) = (HopFilter::new(grid, 1, settings), Vec::new());
+    for (index, hop) in input.chunks_exact(grid.hop_samples).enumerate() {
+        filter.exchange(0, 0, &mut hop.iter().copied().map(usable).collect::<Vec<_>>());
+        Arch::new().dispatch(&mut filter);
+        if index % 2 == 1 {
+            rows.extend_from_slice(filter.modeller.features.values.as_flattened());
+            rows.push(filter.split_hz());
         }
-        rows
     }
+    rows
 }

@@ -16,6 +16,7 @@ use super::complex::{ComplexLanes, ComplexRow};
 use super::dispatch::apart;
 use super::lanes::{Simd, vectors};
 use super::row::Row;
+use super::state::clone_in_place;
 use pass::Pass;
 
 pub const MAX_ORDER: usize = 8;
@@ -25,7 +26,6 @@ const LEAST_STATE: f32 = 1e-17;
 const LEAST_CORRELATION: f32 = 1e-15;
 
 /// What is believed of each band before its next sample is seen.
-#[derive(Clone)]
 pub struct BandModel {
     /// The signal's autocorrelation over the noise power, by lag.
     pub acf: [ComplexRow; MAX_ORDER + 1],
@@ -34,6 +34,7 @@ pub struct BandModel {
     /// From 0 for one plain pass, to 1 for all iterations and the robust gain.
     pub depth: Row,
 }
+clone_in_place!(BandModel { acf, noise, depth });
 
 impl BandModel {
     pub fn new(bands: usize) -> Self {
@@ -43,22 +44,16 @@ impl BandModel {
             depth: Row::zeros(bands),
         }
     }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        self.acf.iter_mut().zip(&other.acf).for_each(|(to, from)| to.copy_from(from));
-        self.noise.copy_from(&other.noise);
-        self.depth.copy_from(&other.depth);
-    }
 }
 
 /// One channel's input and estimates.
-#[derive(Clone)]
 pub struct BandState {
     /// The newest noisy sample of each band.
     pub observed: ComplexRow,
     /// The estimates of the newest sample and those before it.
     estimates: [ComplexRow; MAX_ORDER + 1],
 }
+clone_in_place!(BandState { observed, estimates });
 
 impl BandState {
     pub fn new(bands: usize) -> Self {
@@ -72,10 +67,6 @@ impl BandState {
     pub fn smoothed(&self) -> &ComplexRow {
         &self.estimates[1]
     }
-
-    pub fn reset(&mut self) {
-        self.estimates.iter_mut().for_each(ComplexRow::clear);
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -87,13 +78,13 @@ pub struct Passes {
 }
 
 /// The filter that a group of channels shares.
-#[derive(Clone)]
 pub struct BandKalman {
     /// The lower triangle of the error covariance, row after row.
     covariance: Vec<ComplexRow>,
     order: usize,
     sharp_bands: usize,
 }
+clone_in_place!(BandKalman { covariance, order, sharp_bands });
 
 const fn triangle(row: usize, column: usize) -> usize {
     row * (row + 1) / 2 + column
@@ -107,11 +98,6 @@ impl BandKalman {
             order: MAX_ORDER,
             sharp_bands: sharp_bands.min(bands),
         }
-    }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        self.covariance.iter_mut().zip(&other.covariance).for_each(|(to, from)| to.copy_from(from));
-        self.order = other.order;
     }
 
     /// Takes in every channel's `observed` sample.

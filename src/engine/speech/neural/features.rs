@@ -5,7 +5,8 @@ use crate::dsp::lanes::{Lanes, Simd, vectors};
 use crate::dsp::row::Row;
 use crate::dsp::units::db_to_nepers;
 use crate::dsp::windowed_fft::Periodogram;
-use crate::engine::analysis::{Analysis, History, LEAST_POWER};
+use crate::engine::analysis::{Analysis, LEAST_POWER};
+use crate::engine::bands::History;
 use crate::engine::grid::{BAND_DELAY_HOPS, BINS_PER_BAND, Grid};
 
 /// Power over the running level, power over the tracked noise, the adaptive prior SNR, and the

@@ -3,10 +3,10 @@
 //! The consecutive mean square error (CMSE) of neighbouring groups of bands falls steeply across
 //! the body and levels out above it. The split is where it first changes by less than a threshold.
 
-use super::analysis::{Analysis, LEAST_POWER};
-use super::grid::{BINS_PER_BAND, Grid, nominal_bin};
 use crate::dsp::row::Row;
 use crate::dsp::units::db_to_power;
+use crate::engine::analysis::{Analysis, LEAST_POWER};
+use crate::engine::grid::{BINS_PER_BAND, Grid, nominal_bin};
 
 const GROUP_HZ: f32 = 500.0;
 const GROUP_BINS: usize = nominal_bin(GROUP_HZ);

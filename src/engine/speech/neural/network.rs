@@ -119,7 +119,7 @@ mod tests {
     use crate::dsp::dispatch::on_every_width;
 
     /// The trainer writes this beside the weights: for each step, real features and its answer.
-    const TRAINERS: &[u8] = include_bytes!("../../../tests/fixtures/network-answers.bin");
+    const TRAINERS: &[u8] = include_bytes!("../../../../tests/fixtures/network-answers.bin");
 
     #[test]
     fn answers_as_the_trainer_does() {

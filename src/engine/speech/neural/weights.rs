@@ -69,7 +69,7 @@ impl Weights {
     }
 }
 
-const STORED: &[u8] = include_bytes!("../../../assets/network.bin");
+const STORED: &[u8] = include_bytes!("../../../../assets/network.bin");
 const _: () = assert!(STORED.len() < 1 << 20);
 
 /// A file of the wrong length fails the test against the trainer.

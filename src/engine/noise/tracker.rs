@@ -1,4 +1,4 @@
-//! Step 3: one scalar Kalman filter per bin follows the noise, after Batina, Jensen and Heusdens.
+//! One scalar Kalman filter per bin follows the noise, after Batina, Jensen and Heusdens.
 //!
 //! It trusts a frame as far as speech is absent, which alone would leave it stuck under a noise
 //! that jumps. Two floors lift it: a short one whose clock stops during a sustained note, and one
@@ -6,14 +6,15 @@
 
 use std::ops::Range;
 
-use super::analysis::{Analysis, BROAD_REACH_HZ, LEAST_POWER};
 use super::floor::{Floor, FloorDesign};
-use super::grid::{Grid, nominal_bin};
 use super::opening::{Moment, Opening};
-use super::pitch::PitchCepstrum;
 use super::voicing::{Sound, Voicing};
 use crate::dsp::lanes::{Lanes, Simd, vectors};
 use crate::dsp::row::Row;
+use crate::dsp::state::clone_in_place;
+use crate::engine::analysis::pitch::PitchCepstrum;
+use crate::engine::analysis::{Analysis, BROAD_REACH_HZ, LEAST_POWER};
+use crate::engine::grid::{Grid, nominal_bin};
 
 /// The power of speech over noise that the test for its absence assumes: 22 dB.
 const SPEECH_SNR: f32 = 150.0;
@@ -42,7 +43,6 @@ const CEILING_FACTOR: f32 = 6.0;
 /// A provisional estimate stays under this many times the minimum.
 const PROVISIONAL_FACTOR: f32 = 3.0;
 
-#[derive(Clone)]
 pub struct NoiseTracker {
     step_s: f32,
     voicing: Voicing,
@@ -55,6 +55,17 @@ pub struct NoiseTracker {
     long_floor: Floor,
     ratio: Row,
 }
+clone_in_place!(NoiseTracker {
+    step_s,
+    voicing,
+    opening,
+    held_s,
+    noise,
+    variance,
+    short_floor,
+    long_floor,
+    ratio
+});
 
 impl NoiseTracker {
     pub fn new(grid: Grid) -> Self {
@@ -69,15 +80,6 @@ impl NoiseTracker {
             long_floor: Floor::new(grid, LONG_FLOOR),
             ratio: Row::zeros(grid.bins()),
         }
-    }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        self.voicing.copy_from(&other.voicing);
-        (self.opening, self.held_s) = (other.opening, other.held_s);
-        self.noise.copy_from(&other.noise);
-        self.variance.copy_from(&other.variance);
-        self.short_floor.copy_from(&other.short_floor);
-        self.long_floor.copy_from(&other.long_floor);
     }
 
     /// The noise power of each bin.

@@ -1,40 +1,17 @@
-//! The noise power that the filter works against: tracked or learned, times the sensitivity.
+//! Chooses between the tracked noise and a profile, and applies the sensitivity.
 
-use super::analysis::{Analysis, LEAST_POWER};
-use super::grid::Grid;
+use super::NoiseEstimate;
 use super::profile::NoiseProfile;
 use super::tracker::NoiseTracker;
-use super::{NoiseSource, Settings};
 use crate::dsp::lanes::{Simd, vectors};
 use crate::dsp::row::Row;
 use crate::dsp::units::db_to_power;
+use crate::engine::analysis::{Analysis, LEAST_POWER};
+use crate::engine::grid::Grid;
+use crate::engine::{NoiseSource, Settings};
 
 /// No bin counts as cleaner than 70 dB, which bounds every ratio whatever the input's level.
 const LEAST_NOISE_SHARE: f32 = 1e-7;
-
-#[derive(Clone)]
-pub struct NoiseEstimate {
-    /// By bin, and mirrored.
-    pub power: Row,
-    /// How much of `power` to act on, from 0 to 1.
-    pub belief: Row,
-}
-
-impl NoiseEstimate {
-    pub fn new(grid: Grid) -> Self {
-        Self { power: Row::zeros(grid.bins()), belief: Row::zeros(grid.bins()) }
-    }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        self.power.copy_from(&other.power);
-        self.belief.copy_from(&other.belief);
-    }
-
-    /// The power that is acted on in a bin, if there is such a bin.
-    pub fn believed(&self, bin: usize) -> Option<f32> {
-        Some(self.power.get(bin)? * self.belief.get(bin)?)
-    }
-}
 
 /// A profile on this engine's bins.
 pub struct LearnedNoise {

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::grid::{Grid, nominal_bin};
-use super::pitch::{HARMONIC_BINS, PITCH_PERIODS, PitchCepstrum, VOICE_BINS};
 use crate::dsp::lanes::{Simd, vectors};
 use crate::dsp::row::Row;
+use crate::dsp::state::clone_in_place;
 use crate::dsp::units::{db_to_nepers, db_to_power};
+use crate::engine::analysis::pitch::{HARMONIC_BINS, PITCH_PERIODS, PitchCepstrum, VOICE_BINS};
+use crate::engine::grid::{Grid, nominal_bin};
 
 /// Detail this far under the strongest bin is ignored, such as the edge of a low-pass filter.
 const RANGE_DB: f32 = 52.0;
@@ -36,7 +37,6 @@ pub enum Sound {
     Sustained,
 }
 
-#[derive(Clone)]
 pub struct Voicing {
     level: Row,
     detail: Row,
@@ -46,6 +46,15 @@ pub struct Voicing {
     steps_left: usize,
     syllables: Syllables,
 }
+clone_in_place!(Voicing {
+    level,
+    detail,
+    cepstrum,
+    cepstrum_rate,
+    hangover_steps,
+    steps_left,
+    syllables
+});
 
 impl Voicing {
     pub fn new(grid: Grid) -> Self {
@@ -58,11 +67,6 @@ impl Voicing {
             steps_left: 0,
             syllables: Syllables::new(grid),
         }
-    }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        self.cepstrum.copy_from(&other.cepstrum);
-        (self.steps_left, self.syllables) = (other.steps_left, other.syllables);
     }
 
     /// Judges only what stands above `known_noise`, so that a known buzz is not taken for a voice.

@@ -1,14 +1,14 @@
-//! Step 4, second half: each band's autocorrelation, from the prior SNR of the bins around it.
+//! Each band's autocorrelation, from the prior SNR of the bins around it.
 
 use std::f32::consts::PI;
 
 use rustfft::num_complex::Complex32;
 
-use super::grid::{BINS_PER_BAND, Grid, nominal_bin};
 use crate::dsp::band_kalman::{BandModel, MAX_ORDER};
 use crate::dsp::complex::ComplexLanes;
 use crate::dsp::lanes::{Lanes, Simd, vectors};
 use crate::dsp::row::Row;
+use crate::engine::grid::{BINS_PER_BAND, Grid, nominal_bin};
 
 /// Above 8 kHz the prior SNR has no harmonics for a model to follow, and order 1 does.
 pub const HARMONIC_BANDS: usize = nominal_bin(8000.0) / BINS_PER_BAND;

@@ -6,9 +6,9 @@ use super::{NoiseProfile, ProfileError, SHORTEST_SECTION_S, stored_db};
 use crate::dsp::units::{db_to_power, power_to_db};
 use crate::dsp::windowed_fft::Periodogram;
 use crate::engine::Error;
-use crate::engine::error::{check_block, check_format};
 use crate::engine::grid::{Grid, NOMINAL_BIN_HZ, nominal_bin};
 use crate::engine::mix::usable;
+use crate::engine::{check_block, check_format};
 
 /// Windows overlap by three quarters.
 const HOPS_PER_WINDOW: usize = 4;

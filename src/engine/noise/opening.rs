@@ -4,10 +4,10 @@
 //! So the first estimate is provisional until a pause confirms it. It is not acted on where
 //! fricatives lie until one would be over, and barely at all once the sound has behaved like speech.
 
-use super::grid::Grid;
 use super::voicing::Sound;
 use crate::dsp::lanes::{Lanes, Simd};
 use crate::dsp::units::{db_to_nepers, db_to_power};
+use crate::engine::grid::Grid;
 
 /// Voicing needs this long to notice a pitch.
 const SEED_AFTER_S: f32 = 0.02;

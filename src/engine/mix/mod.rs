@@ -1,13 +1,13 @@
-//! The exact mix, `speech + floor * (input - speech)`, with Listen and Bypass.
+//! Step 6: the exact mix, `speech + floor * (input - speech)`, with Listen and Bypass.
 //!
 //! It works on samples rather than bands, so that 0 dB and Bypass return the input bit for bit.
 
 use std::ops::Range;
 
-use super::error::check_block;
 use super::{Error, Settings};
 use crate::dsp::ramp::Ramp;
 use crate::dsp::units::db_to_amplitude;
+use crate::engine::check_block;
 
 /// The longest stretch that [`Mix::process`] hands to an estimator at once.
 pub const MAX_CHUNK_SAMPLES: usize = 1024;

@@ -3,10 +3,10 @@
 use std::f32::consts::FRAC_PI_2;
 use std::ops::Range;
 
-use super::grid::{NOMINAL_BIN_HZ, nominal_bin};
 use crate::dsp::cepstrum::CosineTransform;
 use crate::dsp::lanes::{Simd, vectors};
 use crate::dsp::row::Row;
+use crate::engine::grid::{NOMINAL_BIN_HZ, nominal_bin};
 
 const VOICE_TOP_HZ: f32 = 8000.0;
 const HARMONICS_TOP_HZ: f32 = 4000.0;

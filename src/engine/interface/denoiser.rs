@@ -1,6 +1,6 @@
 //! The streaming interface.
 
-use super::{Error, NoiseProfile, Settings};
+use crate::engine::{Error, NoiseProfile, Settings};
 
 /// Out of reach of other crates, so that [`Denoiser`] can gain methods.
 pub trait Sealed {}

@@ -85,13 +85,13 @@ impl NoiseProfile {
         self.density_db[0].len()
     }
 
-    pub(super) fn top_hz(&self) -> f32 {
+    pub(crate) fn top_hz(&self) -> f32 {
         (self.steps() - 1) as f32 * self.step_hz
     }
 
     /// The power per hertz for one of `channels` channels. If the profile has another number, each
     /// gets the mean of those that are not silent.
-    pub(super) fn density(&self, channel: usize, channels: usize, hz: f32) -> f32 {
+    pub(crate) fn density(&self, channel: usize, channels: usize, hz: f32) -> f32 {
         let position = hz.min(self.top_hz()) / self.step_hz;
         let below = (position as usize).min(self.steps() - 2);
         let density = |levels: &Vec<f32>| {

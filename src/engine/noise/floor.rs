@@ -1,9 +1,10 @@
 //! Minimum statistics, after Martin, with a check that the minimum is a floor of noise.
 
-use super::grid::Grid;
 use crate::dsp::lanes::{Lanes, Simd};
 use crate::dsp::minimum::RunningMinimum;
 use crate::dsp::row::Row;
+use crate::dsp::state::clone_in_place;
+use crate::engine::grid::Grid;
 
 /// Noise rests near its minimum, while unbroken speech only dips there. So the minimum counts only
 /// in bins that have lately spent this share of the time within this factor of it.
@@ -27,7 +28,6 @@ pub struct FloorReading<S: Simd> {
     pub floor: Lanes<S>,
 }
 
-#[derive(Clone)]
 pub struct Floor {
     follow_rate: f32,
     resting_rate: f32,
@@ -36,6 +36,7 @@ pub struct Floor {
     resting: Row,
     pub window: RunningMinimum,
 }
+clone_in_place!(Floor { follow_rate, resting_rate, bias, smoothed, resting, window });
 
 impl Floor {
     pub fn new(grid: Grid, design: FloorDesign) -> Self {
@@ -49,12 +50,6 @@ impl Floor {
         }
     }
 
-    pub fn copy_from(&mut self, other: &Self) {
-        self.smoothed.copy_from(&other.smoothed);
-        self.resting.copy_from(&other.resting);
-        self.window.copy_from(&other.window);
-    }
-
     /// The share of the time that the bins at `at` have lately spent near their minimum.
     #[inline(always)]
     pub fn resting<S: Simd>(&self, simd: S, at: usize) -> Lanes<S> {
@@ -62,7 +57,7 @@ impl Floor {
     }
 
     pub fn start_from(&mut self, power: &Row) {
-        self.smoothed.copy_from(power);
+        self.smoothed.clone_from(power);
     }
 
     #[inline(always)]

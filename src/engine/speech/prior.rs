@@ -1,16 +1,17 @@
-//! Step 4, first half: the prior SNR of each bin.
+//! The prior SNR of each bin.
 //!
 //! The measured SNR is smoothed over time in the cepstrum, after Breithaupt, Gerkmann and Martin.
 //! The envelope and the pitch follow quickly and the rest slowly, so speech stays and warble goes.
 
 use std::ops::Range;
 
-use super::grid::{Grid, nominal_bin};
-use super::noise::NoiseEstimate;
-use super::pitch::{PITCH_PERIODS, PitchCepstrum, VOICE_BINS, quefrency};
 use crate::dsp::cepstrum::CosineTransform;
 use crate::dsp::lanes::{MAX_LANES, Simd, vectors};
 use crate::dsp::row::Row;
+use crate::dsp::state::clone_in_place;
+use crate::engine::analysis::pitch::{PITCH_PERIODS, PitchCepstrum, VOICE_BINS, quefrency};
+use crate::engine::grid::{Grid, nominal_bin};
+use crate::engine::noise::NoiseEstimate;
 
 const LEAST_MEASURED_SNR: f32 = 0.008;
 pub const MAX_SNR: f32 = 1e4;
@@ -50,13 +51,13 @@ const AIR_REACH_HZ: f32 = 470.0;
 const AIR_FOLLOW_S: f32 = 0.005;
 
 /// The memory of one group of channels.
-#[derive(Clone)]
 pub struct PriorHistory {
     cepstrum: Row,
     rates: Row,
     air: Row,
     presence: f32,
 }
+clone_in_place!(PriorHistory { cepstrum, rates, air, presence });
 
 impl PriorHistory {
     pub fn new(grid: Grid) -> Self {
@@ -66,13 +67,6 @@ impl PriorHistory {
             presence: 1.0,
             air: Row::zeros(grid.bins().max(VOICE_BINS)),
         }
-    }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        self.cepstrum.copy_from(&other.cepstrum);
-        self.rates.copy_from(&other.rates);
-        self.air.copy_from(&other.air);
-        self.presence = other.presence;
     }
 }
 

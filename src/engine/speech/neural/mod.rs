@@ -1,4 +1,4 @@
-//! Step 4 in neural mode: a small network turns the adaptive prior SNR into a better one.
+//! In neural mode a small network turns the adaptive prior SNR into a better one.
 
 pub mod features;
 mod network;
@@ -8,12 +8,13 @@ mod weights;
 
 use std::ops::Range;
 
-use super::analysis::Analysis;
-use super::grid::{Grid, nominal_bin};
 use super::prior::MAX_SNR;
-use super::tracker::NoiseTracker;
 use crate::dsp::lanes::{Lanes, Simd, vectors};
 use crate::dsp::row::Row;
+use crate::dsp::state::clone_in_place;
+use crate::engine::analysis::Analysis;
+use crate::engine::grid::{Grid, nominal_bin};
+use crate::engine::noise::tracker::NoiseTracker;
 use features::{Features, RunningLevel};
 use network::{LogSnr, Network};
 use points::{COVERED_BINS, POINTS, bins_of, mean, point_at};
@@ -32,7 +33,6 @@ const LEAST_LOG_SNR: f32 = -14.0;
 const PRESENCE_POINTS: Range<usize> = point_at(6500.0)..POINTS;
 
 /// What one group of channels keeps from hop to hop.
-#[derive(Clone)]
 pub struct NeuralPrior {
     pub level: RunningLevel,
     network: Network,
@@ -48,6 +48,17 @@ pub struct NeuralPrior {
     /// All the power that is not speech, which is more than the tracker follows. Mirrored.
     pub noise: Row,
 }
+clone_in_place!(NeuralPrior {
+    level,
+    network,
+    sibilance,
+    log_snr,
+    adaptive_snr,
+    most_lift,
+    is_midway,
+    snr,
+    noise
+});
 
 impl NeuralPrior {
     pub fn new(grid: Grid) -> Self {
@@ -62,14 +73,6 @@ impl NeuralPrior {
             snr: Row::zeros(grid.bins()),
             noise: Row::zeros(grid.bins()),
         }
-    }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        (self.level, self.network, self.log_snr) = (other.level, other.network, other.log_snr);
-        (self.most_lift, self.is_midway) = (other.most_lift, other.is_midway);
-        self.sibilance = other.sibilance;
-        self.adaptive_snr.copy_from(&other.adaptive_snr);
-        self.noise.copy_from(&other.noise);
     }
 
     /// Gives the benefit of the doubt to voices that the network might not know for one.
@@ -93,7 +96,7 @@ impl NeuralPrior {
     ) {
         self.log_snr = self.network.answer(simd, &features.values);
         self.sibilance.observe(&features.powers);
-        self.adaptive_snr.copy_from(adaptive_snr);
+        self.adaptive_snr.clone_from(adaptive_snr);
         self.spread(simd, 0, sensitivity);
         for at in vectors::<S>(self.noise.len()) {
             self.noise.store(at, analysis.power.load(simd, at) / (self.snr.load(simd, at) + 1.0));

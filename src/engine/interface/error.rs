@@ -1,6 +1,6 @@
 //! What a caller can get wrong.
 
-use super::limits::{CHANNEL_COUNTS, SAMPLE_RATES_HZ};
+use crate::engine::limits::{CHANNEL_COUNTS, SAMPLE_RATES_HZ};
 
 /// A format or a block that a denoiser cannot take. Making one never allocates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

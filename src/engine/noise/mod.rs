@@ -1,0 +1,83 @@
+//! Step 3: the noise power that the filter works against, tracked or learned.
+
+mod floor;
+mod learned;
+mod opening;
+pub mod profile;
+pub mod tracker;
+mod voicing;
+
+use super::Settings;
+use super::analysis::Analysis;
+use super::analysis::pitch::PitchCepstrum;
+use super::grid::Grid;
+use crate::dsp::dispatch::apart;
+use crate::dsp::lanes::Simd;
+use crate::dsp::row::Row;
+use crate::dsp::state::clone_in_place;
+use learned::LearnedNoise;
+use profile::NoiseProfile;
+use tracker::NoiseTracker;
+
+pub struct NoiseEstimator {
+    grid: Grid,
+    learned: LearnedNoise,
+    pitch: PitchCepstrum,
+}
+
+impl NoiseEstimator {
+    pub fn new(grid: Grid, channels: usize) -> Self {
+        Self { grid, learned: LearnedNoise::new(grid, channels), pitch: PitchCepstrum::new() }
+    }
+
+    pub fn set_profile(&mut self, profile: Option<&NoiseProfile>) {
+        self.learned.set(self.grid, profile);
+    }
+
+    /// `channel` is the first of the group that `analysis` is of.
+    pub fn update<S: Simd>(
+        &mut self,
+        simd: S,
+        settings: &Settings,
+        analysis: &Analysis,
+        channel: usize,
+        Noise { tracker, estimate }: &mut Noise,
+    ) {
+        apart!(simd, {
+            tracker.update(simd, analysis, &mut self.pitch);
+            self.learned.choose(simd, settings, channel, tracker, analysis, estimate);
+        });
+    }
+}
+
+/// What one group of channels knows of its noise.
+pub struct Noise {
+    pub tracker: NoiseTracker,
+    pub estimate: NoiseEstimate,
+}
+clone_in_place!(Noise { tracker, estimate });
+
+impl Noise {
+    pub fn new(grid: Grid) -> Self {
+        Self { tracker: NoiseTracker::new(grid), estimate: NoiseEstimate::new(grid) }
+    }
+}
+
+pub struct NoiseEstimate {
+    /// By bin, and mirrored.
+    pub power: Row,
+    /// How much of `power` to act on, from 0 to 1.
+    pub belief: Row,
+}
+clone_in_place!(NoiseEstimate { power, belief });
+
+impl NoiseEstimate {
+    pub fn new(grid: Grid) -> Self {
+        Self { power: Row::zeros(grid.bins()), belief: Row::zeros(grid.bins()) }
+    }
+
+    /// The power that is acted on in a bin, if there is such a bin.
+    pub fn believed(&self, bin: usize) -> Option<f32> {
+        Some(self.power.get(bin)? * self.belief.get(bin)?)
+    }
+}
