@@ -8,7 +8,8 @@ mod audio;
 
 use std::io::{self, Cursor};
 
-use audio::{Container, Reader, Sink, Writer};
+use audio::read::{self, Scope};
+use audio::{Container, FlacTags, Sink, Writer};
 use symphonia::core::io::{MediaSource, ReadOnlySource};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -21,8 +22,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 
 /// Returns the frames that the reader expected, and those that it gave.
 fn copy(source: Box<dyn MediaSource>) -> anyhow::Result<(Option<u64>, u64)> {
-    let mut reader = Reader::new(source)?;
-    let mut writer = Writer::new(Sink::Stream(Box::new(io::sink())), Container::Wav, &reader)?;
+    let mut reader = read::open_source(source, 0, Scope::All, true)?;
+    let sink = Sink::Stream(Box::new(io::sink()));
+    let mut writer = Writer::new(sink, Container::Wav, &reader, FlacTags::default())?;
     let (channels, mut samples, mut frames) = (reader.format().channels, Vec::new(), 0);
     while reader.read(&mut samples)? {
         assert_eq!(samples.len() % channels, 0);

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use kalmer::{NoiseProfile, ProfileLearner};
 
-use crate::audio::{Reader, is_standard_stream};
+use crate::audio::is_standard_stream;
 use crate::console;
+use crate::input::{Input, TrackChoice};
 use crate::pending_file::{PendingFile, resolve};
 
 const EXAMPLES: &str = "\
@@ -19,7 +20,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// An audio file, or - for standard input
+    /// An audio or video file, or - for standard input
     input: PathBuf,
 
     /// Where the section of room tone starts
@@ -29,6 +30,9 @@ pub struct Args {
     /// Where it ends [default: the end of the file]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     to: Option<f64>,
+
+    #[command(flatten)]
+    track: TrackChoice,
 
     /// The profile to write, or - for standard output
     #[arg(short, long, value_name = "PROFILE.json")]
@@ -80,13 +84,13 @@ fn write(profile: &NoiseProfile, pending: Option<PendingFile>) -> Result<()> {
 }
 
 fn learn(args: &Args) -> Result<NoiseProfile> {
-    let mut reader = Reader::open(&args.input)?;
-    let format = reader.format();
+    let mut input = Input::open(&args.input, args.track)?;
+    let format = input.reader().format();
     let frame_at = |seconds: f64| (seconds * f64::from(format.sample_rate_hz)).round() as u64;
     let section = frame_at(args.from)..args.to.map_or(u64::MAX, frame_at);
     let mut learner = ProfileLearner::new(format.sample_rate_hz, format.channels)?;
     let (mut samples, mut frames_read) = (Vec::new(), 0);
-    while frames_read < section.end && reader.read(&mut samples)? {
+    while frames_read < section.end && input.read(&mut samples)? {
         let mut block = vec![Vec::new(); format.channels];
         for frame in samples.chunks_exact(format.channels) {
             if section.contains(&frames_read) {
@@ -101,7 +105,7 @@ fn learn(args: &Args) -> Result<NoiseProfile> {
     }
 
     let (name, length_s) = (args.input.display(), format.seconds(frames_read));
-    reader.warnings().iter().for_each(|warning| console::warn(&name, warning));
+    input.warnings().for_each(|warning| console::warn(&name, warning));
     ensure!(
         section.start == 0 || section.start < frames_read,
         "it is only {length_s:.2} s long; choose an earlier --from"

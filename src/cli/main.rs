@@ -4,6 +4,9 @@ mod audio;
 mod console;
 mod controls;
 mod denoise;
+mod ffmpeg;
+mod input;
+mod interrupt;
 mod learn;
 mod pending_file;
 mod plot;
@@ -19,7 +22,7 @@ use clap_complete::Shell;
 #[derive(Parser)]
 #[command(name = "kalmer", version, max_term_width = 100, after_help = denoise::EXAMPLES)]
 enum Command {
-    /// Clean audio files
+    /// Clean audio and video files
     Denoise(denoise::Args),
     /// Learn a noise profile from room tone
     Learn(learn::Args),

@@ -1,23 +1,15 @@
 //! Writing a file whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, IsTerminal};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
-use std::{process, thread};
 
 use anyhow::{Context, Result, bail, ensure};
-use signal_hook::{consts, flag, low_level};
-use tempfile::NamedTempFile;
+#[cfg(unix)]
+use rustix::io::Errno;
+use tempfile::{NamedTempFile, PathPersistError, TempPath};
 
-const SIGNAL_POLL: Duration = Duration::from_millis(50);
-
-/// Every temporary file made so far, to be removed on a signal.
-static TEMPORARY_PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-/// The number of the signal that asked the program to stop, or 0.
-static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(watch_signals);
+use crate::interrupt;
 
 /// A temporary file beside its target. It takes the target's name on [`commit`](Self::commit),
 /// and is removed if it is dropped or the program is interrupted before that.
@@ -41,13 +33,7 @@ impl PendingFile {
         let Some(folder) = target.parent().filter(|folder| folder.is_dir()) else {
             bail!("its folder does not exist; create it first");
         };
-        let mut temporary_paths = lock_unless_interrupted();
-        // `tempfile_in` would make the file private to its owner.
-        let temporary = tempfile::Builder::new()
-            .prefix(".kalmer-")
-            .suffix(".part")
-            .make_in(folder, |path| File::create_new(path))?;
-        temporary_paths.push(temporary.path().to_owned());
+        let temporary = temporary_in(folder)?;
         if let Some(existing) = &existing {
             // Some file systems, such as a recorder's card, have no permissions to set.
             let _ = temporary.as_file().set_permissions(existing.permissions());
@@ -59,19 +45,85 @@ impl PendingFile {
         self.temporary.as_file()
     }
 
+    /// Where the file is until it is committed.
+    pub fn path(&self) -> &Path {
+        self.temporary.path()
+    }
+
+    /// One more temporary file in the same folder, which is never committed.
+    pub fn scratch(&self) -> Result<NamedTempFile> {
+        temporary_in(self.target.parent().unwrap_or(&self.target))
+    }
+
     pub fn commit(self) -> Result<()> {
         if self.replaces {
             // The old file may be the only copy, so the new one must be on the disk first.
-            self.file().sync_all()?;
+            or_plain_sync(self.file().sync_all(), self.file())?;
         }
-        let _held = lock_unless_interrupted();
+        // Closed, since a network share may not rename a file that is open.
+        let temporary = self.temporary.into_temp_path();
+        let _held = interrupt::leftovers();
         let renamed = if self.replaces {
-            self.temporary.persist(&self.target)
+            temporary.persist(&self.target).map_err(io::Error::from)
         } else {
-            self.temporary.persist_noclobber(&self.target)
+            or_plain_rename(temporary.persist_noclobber(&self.target), &self.target)
         };
-        renamed.map(drop).map_err(io::Error::from).context("it cannot be given its name")
+        renamed.context("it cannot be given its name")
     }
+}
+
+fn temporary_in(folder: &Path) -> Result<NamedTempFile> {
+    let mut leftovers = interrupt::leftovers();
+    // `tempfile_in` would make the file private to its owner.
+    let temporary = tempfile::Builder::new()
+        .prefix(".kalmer-")
+        .suffix(".part")
+        .make_in(folder, |path| File::create_new(path))?;
+    leftovers.add_path(temporary.path());
+    Ok(temporary)
+}
+
+/// On macOS a full sync also empties the drive's cache, which cards and shares may not offer. A
+/// disk that offers no sync at all is no reason to fail either, but a write that fails is.
+fn or_plain_sync(full_sync: io::Result<()>, file: &File) -> io::Result<()> {
+    match full_sync {
+        Err(error) if is_not_offered(&error) => match plain_sync(file) {
+            Err(error) if is_not_offered(&error) => Ok(()),
+            outcome => outcome,
+        },
+        outcome => outcome,
+    }
+}
+
+#[cfg(unix)]
+fn plain_sync(file: &File) -> io::Result<()> {
+    Ok(rustix::fs::fsync(file)?)
+}
+
+#[cfg(not(unix))]
+fn plain_sync(file: &File) -> io::Result<()> {
+    file.sync_data()
+}
+
+fn is_not_offered(error: &io::Error) -> bool {
+    #[cfg(unix)]
+    let codes = [Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOTTY].map(Errno::raw_os_error);
+    // ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED.
+    #[cfg(not(unix))]
+    let codes = [1, 50];
+    matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput)
+        || error.raw_os_error().is_some_and(|code| codes.contains(&code))
+}
+
+/// exFAT and network shares may have neither links nor a rename that spares an existing file.
+/// There the name is first claimed with an empty file, which fails just as surely if it is taken.
+fn or_plain_rename(renamed: Result<(), PathPersistError>, target: &Path) -> io::Result<()> {
+    let temporary: TempPath = match renamed {
+        Err(failure) if failure.error.kind() != ErrorKind::AlreadyExists => failure.path,
+        outcome => return Ok(outcome?),
+    };
+    File::create_new(target)?;
+    Ok(temporary.persist(target).inspect_err(|_| drop(fs::remove_file(target)))?)
 }
 
 /// The one name of the file at `path`, which need not exist yet: absolute, with links followed.
@@ -83,42 +135,35 @@ pub fn resolve(path: &Path) -> PathBuf {
     path.canonicalize().ok().or_else(in_resolved_folder).unwrap_or_else(|| path.to_owned())
 }
 
-/// After a signal this removes the temporary files and ends the program. Committing goes through
-/// it because Ctrl-C also ends a program that feeds this one, which looks like the audio's end.
-fn lock_unless_interrupted() -> MutexGuard<'static, Vec<PathBuf>> {
-    let temporary_paths = TEMPORARY_PATHS.lock().unwrap_or_else(PoisonError::into_inner);
-    let signal = SIGNAL.load(Ordering::SeqCst) as i32;
-    if signal != 0 {
-        for path in temporary_paths.iter() {
-            let _ = fs::remove_file(path);
-        }
-        // Dying of the signal itself also stops a shell loop around the program.
-        let _ = low_level::emulate_default_handler(signal);
-        process::exit(128 + signal);
-    }
-    temporary_paths
-}
+/// No disk here fails in these ways, so the failures are handed in.
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// A signal that cannot be caught costs only a stray temporary file, so failures are ignored.
-fn watch_signals() -> Arc<AtomicUsize> {
-    let received = Arc::new(AtomicUsize::new(0));
-    let catch = |signal: i32| drop(flag::register_usize(signal, received.clone(), signal as usize));
-    catch(consts::SIGINT);
-    catch(consts::SIGTERM);
-    // Off a terminal the user may have asked, as with `nohup`, to outlive a hang-up.
-    if io::stderr().is_terminal() {
-        #[cfg(unix)]
-        catch(consts::SIGHUP);
+    fn refused_rename(folder: &Path) -> Result<(), PathPersistError> {
+        let path = temporary_in(folder).unwrap().into_temp_path();
+        fs::write(&path, "new").unwrap();
+        Err(PathPersistError { error: ErrorKind::Unsupported.into(), path })
     }
-    // Caught, a limit on file size is a write error like a full disk.
-    #[cfg(unix)]
-    let _ = flag::register(consts::SIGXFSZ, Arc::default());
-    // A thread of its own, since the others may be waiting on a pipe.
-    thread::spawn(|| {
-        loop {
-            thread::sleep(SIGNAL_POLL);
-            drop(lock_unless_interrupted());
-        }
-    });
-    received
+
+    #[test]
+    fn without_a_rename_that_spares_files_a_free_name_is_still_given_and_a_taken_one_spared() {
+        let folder = tempfile::tempdir().unwrap();
+        let (free, taken) = (folder.path().join("free"), folder.path().join("taken"));
+        fs::write(&taken, "old").unwrap();
+        or_plain_rename(refused_rename(folder.path()), &free).unwrap();
+        let error = or_plain_rename(refused_rename(folder.path()), &taken).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::AlreadyExists);
+        assert_eq!([free, taken].map(|path| fs::read_to_string(path).unwrap()), ["new", "old"]);
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+    }
+
+    #[test]
+    fn a_sync_that_is_not_offered_is_no_failure_but_a_full_disk_is() {
+        let file = tempfile::tempfile().unwrap();
+        #[cfg(unix)]
+        or_plain_sync(Err(Errno::NOTSUP.into()), &file).unwrap();
+        or_plain_sync(Err(ErrorKind::InvalidInput.into()), &file).unwrap();
+        or_plain_sync(Err(ErrorKind::StorageFull.into()), &file).unwrap_err();
+    }
 }

@@ -69,7 +69,14 @@ fn arguments_that_cannot_work_are_refused_before_anything_is_written() {
         ("a.wav -o x.wav --out-dir out", 2, "cannot be used with"),
         ("a.wav b.wav -o x.wav", 1, "use --out-dir"),
         ("a.wav -o text", 1, "use --out-dir"),
-        ("a.wav -o x.mp3", 1, ".wav, .flac or .aiff"),
+        ("a.wav -o x.txt", 1, ".wav, .flac or .aiff"),
+        ("a.wav -o x.wav --bitrate 96", 1, "for lossy output"),
+        ("a.wav --out-dir out --bitrate 96", 1, "--keep-format"),
+        ("a.wav -o x.mp3 --bitrate fast", 2, "kbit/s"),
+        ("a.wav -o x.wav --keep-format", 2, "cannot be used with"),
+        ("a.wav -o x.wav --track 0", 2, "from 1"),
+        ("a.wav -o x.wav --track 2", 1, "only one audio track"),
+        ("a.wav text --recursive --out-dir text", 1, "both an input and the output folder"),
         ("a.wav -o nowhere/x.wav", 1, "folder does not exist"),
         ("a.wav b.wav --out-dir out --plot x.png", 1, "one input"),
         ("a.wav -o x.wav --plot ./x.wav", 1, "a file of its own"),
@@ -80,4 +87,42 @@ fn arguments_that_cannot_work_are_refused_before_anything_is_written() {
         folder.denoise(arguments).ends(code, &[cause]);
         assert_eq!(folder.list(""), ["a.wav", "b.wav", "text"]);
     }
+}
+
+#[test]
+fn subfolders_are_mirrored_and_the_output_is_never_taken_as_input() {
+    let folder = Folder::with("in/a.wav", &take(10));
+    for name in ["in/one/a.wav", "in/one/two/b.wav", "in/.trash/c.wav"] {
+        folder.write(name, &take(20));
+    }
+    folder.write("in/text/notes.txt", b"No audio here.");
+    for _ in 0..2 {
+        folder.denoise("in --recursive --out-dir in/one/out -f -q --reduction 0").ends_quietly();
+        assert_eq!(folder.list("in/one/out"), ["a.wav", "one"]);
+        assert_eq!(folder.list("in/one/out/one"), ["a.wav", "two"]);
+    }
+    assert_eq!(folder.read("in/one/out/a.wav"), take(10));
+    assert_eq!(folder.read("in/one/out/one/two/b.wav"), take(20));
+}
+
+#[cfg(unix)]
+#[test]
+fn links_lead_neither_in_a_circle_nor_to_the_output() {
+    let folder = Folder::with("in/a.wav", &take(10));
+    folder.write("out/old.wav", &take(20));
+    std::os::unix::fs::symlink(".", folder.path("in/again")).unwrap();
+    std::os::unix::fs::symlink("../out/old.wav", folder.path("in/link.wav")).unwrap();
+    folder.denoise("in -r --out-dir out -q").ends(0, &["again", "link to a folder"]);
+    assert_eq!(folder.list("out"), ["a.wav", "old.wav"]);
+}
+
+#[cfg(windows)]
+#[test]
+fn wildcards_are_expanded_where_no_shell_does_it() {
+    let folder = Folder::with("in/a.wav", &take(10));
+    folder.write("in/B.WAV", &take(10));
+    folder.write("in/c.aiff", &take(10));
+    folder.denoise(r"in\*.wav --out-dir out -q").ends_quietly();
+    assert_eq!(folder.list("out"), ["B.WAV", "a.wav"]);
+    folder.denoise("*.mp3 --out-dir out").ends(1, &["*.mp3"]);
 }

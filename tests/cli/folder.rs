@@ -53,10 +53,19 @@ impl Folder {
 
     /// Starts any program here, with pipes for all three streams.
     pub fn start<'a>(&self, program: &str, arguments: impl IntoIterator<Item = &'a str>) -> Child {
+        let child = self.command(program, arguments).spawn();
+        child.unwrap_or_else(|error| panic!("cannot run {program}: {error}"))
+    }
+
+    pub fn command<'a>(
+        &self,
+        program: &str,
+        arguments: impl IntoIterator<Item = &'a str>,
+    ) -> Command {
         let mut command = Command::new(program);
         command.args(arguments).current_dir(self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        command.spawn().unwrap_or_else(|error| panic!("cannot run {program}: {error}"))
+        command
     }
 
     pub fn start_denoise(&self, arguments: &str) -> Child {
@@ -65,6 +74,13 @@ impl Folder {
 
     pub fn denoise(&self, arguments: &str) -> Run {
         self.pipe(&[], arguments)
+    }
+
+    /// As on a machine that has no FFmpeg.
+    pub fn denoise_alone(&self, arguments: &str) -> Run {
+        let mut command = self.command(PROGRAM, ["denoise"]);
+        command.args(arguments.split_whitespace()).env("PATH", self.path("nothing"));
+        Run::of(command.spawn().unwrap())
     }
 
     pub fn pipe(&self, input: &[u8], arguments: &str) -> Run {

@@ -95,6 +95,18 @@ fn flac_of_unusual_depths_comes_back() {
 }
 
 #[test]
+fn a_layout_survives_flac_whether_it_is_the_usual_one_or_not() {
+    for mask in [0x33_u32, 0x107] {
+        let guid = b"\x01\0\0\0\0\0\x10\0\x80\0\0\xAA\0\x38\x9B\x71";
+        let fmt =
+            [&fmt_body(0xFFFE, 4, 16), &b"\x16\0\x10\0"[..], &mask.to_le_bytes(), guid].concat();
+        let file = riff(&[chunk(b"fmt ", &fmt), chunk(b"data", &random_bytes(800))]);
+        let flac = Folder::with("in", &file).copy("in", "out.flac");
+        assert_eq!(body(&copied(&flac), b"fmt "), fmt);
+    }
+}
+
+#[test]
 fn short_files_keep_their_length_when_cleaned() {
     for frames in [0, 1, 5, 319, 320, 321] {
         let folder = Folder::with("in.wav", &float_wav(&[noisy_tone(frames, 0)]));

@@ -1,9 +1,14 @@
 //! The `kalmer` program, run as a user runs it.
 
 mod batch;
+#[cfg(unix)]
+mod children;
 mod completions;
 mod denoise;
+mod episodes;
+mod ffmpeg;
 mod folder;
+mod foreign;
 mod formats;
 mod metadata;
 mod methods;
@@ -14,3 +19,4 @@ mod riff;
 mod safety;
 #[path = "../support/mod.rs"]
 mod support;
+mod video;

@@ -79,6 +79,25 @@ fn damaged_flac_keeps_its_timing_and_cut_flac_gives_what_is_there() {
 }
 
 #[test]
+fn flac_cut_from_a_longer_one_gains_no_silence_but_a_damaged_start_keeps_its_time() {
+    let (audio, block_bytes) = (random_bytes(80_000), 2 * 4096);
+    let flac_of = |audio| Folder::with("in", &wav(PCM, 1, 16, audio)).copy("in", "out.flac");
+    let mut flac = flac_of(&audio);
+    // Frames of 4096 samples, 16 kHz and 16 bits start alike, up to their number.
+    let frame =
+        |number| flac.windows(5).position(|at| at == [0xFF, 0xF8, 0xC5, 8, number]).unwrap();
+    let (first, third) = (frame(0), frame(2));
+    let cut = [&flac[..first], &flac[third..]].concat();
+    assert_recovers(&cut, &audio[2 * block_bytes..], [None; 2]);
+
+    flac[first + 100] ^= 0xFF;
+    let folder = Folder::with("in", &flac);
+    folder.denoise("in -o out.wav --reduction 0").ends(0, &["0.256 s of it are damaged"]);
+    let expected = [&vec![0; block_bytes], &audio[block_bytes..]].concat();
+    assert!(body(&folder.read("out.wav"), b"data") == expected);
+}
+
+#[test]
 fn damaged_adpcm_keeps_its_length() {
     let fmt = chunk(b"fmt ", &patched(&fmt_body(2, 1, 4), 12, 256 | 4 << 16));
     // Found by fuzzing: codes that make the step size grow until it overflows.

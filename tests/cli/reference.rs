@@ -1,52 +1,14 @@
 //! Real files, and files that FFmpeg makes, against FFmpeg's own decoding.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use crate::folder::{Folder, Run};
-use crate::riff::{body, float_wav};
-use crate::support::synthetic::noisy_tone;
-
-/// Not a whole number of milliseconds, nor of any codec's packets.
-const FRAMES: usize = 50_021;
-/// Two decoders of a lossy format differ by their rounding.
-const LOSSY_TOLERANCE: f64 = 1e-4;
-
-fn ffmpeg(folder: &Folder, arguments: &str) -> Run {
-    Run::of(folder.start("ffmpeg", "-nostdin -v error -y".split(' ').chain(arguments.split(' '))))
-}
-
-/// The samples of each file. One run decodes them all, since FFmpeg is slow to start.
-fn decoded_all(folder: &Folder, names: &[String]) -> Vec<Vec<f64>> {
-    let inputs = names.iter().map(|name| format!("-i {name}"));
-    let outputs = (0..names.len()).map(|index| format!("-map {index}:a -f f64le {index}.raw"));
-    ffmpeg(folder, &inputs.chain(outputs).collect::<Vec<_>>().join(" ")).ends(0, &[]);
-    let samples = |index| {
-        let bytes = folder.read(&format!("{index}.raw"));
-        bytes.as_chunks().0.iter().map(|&raw| f64::from_le_bytes(raw)).collect()
-    };
-    (0..names.len()).map(samples).collect()
-}
-
-fn decoded<const N: usize>(folder: &Folder, names: [&str; N]) -> [Vec<f64>; N] {
-    decoded_all(folder, &names.map(String::from)).try_into().unwrap()
-}
-
-/// The largest difference over the length that both have.
-fn difference(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
-}
-
-/// A folder with a file named `in`, which FFmpeg has encoded with `options`.
-fn encoded(channels: usize, options: &str) -> Folder {
-    let clip: Vec<_> = (0..channels).map(|seed| noisy_tone(FRAMES, seed as u64)).collect();
-    let folder = Folder::with("source.wav", &float_wav(&clip));
-    ffmpeg(&folder, &format!("-i source.wav {options} in")).ends_quietly();
-    folder
-}
+use crate::ffmpeg::*;
+use crate::folder::Folder;
+use crate::riff::body;
 
 #[test]
-#[ignore = "needs ../shared and ffmpeg"]
+#[ignore = "needs the recordings and ffmpeg"]
 fn every_playable_shared_file_comes_back() {
     let (folder, mut names) = (Folder::new(), Vec::new());
     for (name, input) in shared_files() {
@@ -84,7 +46,7 @@ fn every_playable_shared_file_comes_back() {
 }
 
 fn shared_files() -> impl Iterator<Item = (String, Vec<u8>)> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/formats");
+    let root = data_folder().join("formats");
     let entries =
         |folder: PathBuf| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let files = entries(root).filter(|path| path.is_dir()).flat_map(entries);

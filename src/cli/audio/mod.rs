@@ -6,7 +6,7 @@ mod g711;
 #[path = "../../engine/limits.rs"]
 mod limits;
 mod pcm;
-mod read;
+pub mod read;
 mod write;
 
 use std::path::Path;
@@ -15,8 +15,8 @@ use anyhow::{Result, ensure};
 
 use limits::{CHANNEL_COUNTS, SAMPLE_RATES_HZ};
 pub use pcm::{Encoding, vectorised};
-pub use read::{Reader, looks_like_audio};
-pub use write::{Sink, Writer};
+pub use read::Reader;
+pub use write::{FlacTags, Sink, Writer};
 
 /// Whether `path` is `-`, which stands for standard input or output.
 pub fn is_standard_stream(path: &Path) -> bool {
@@ -28,7 +28,7 @@ pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-/// The kinds of file that can be written.
+/// The kinds of file that are written here.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Container {
     Wav,
@@ -54,7 +54,7 @@ pub struct Format {
     /// For compressed audio, an encoding that holds all that the decoder gives.
     pub encoding: Encoding,
     /// Which loudspeaker each channel is for, as in an extensible WAV.
-    channel_mask: Option<u32>,
+    pub channel_mask: Option<u32>,
     is_ambisonic: bool,
 }
 
@@ -82,6 +82,11 @@ impl Format {
     fn frame_bytes(&self) -> usize {
         self.channels * self.encoding.bytes()
     }
+}
+
+/// The layout of a FLAC file that names none, as the reference decoder and FFmpeg take it.
+fn flac_default_mask(channels: usize) -> Option<u32> {
+    [0x4, 0x3, 0x7, 0x33, 0x607, 0x60F, 0x70F, 0x63F].get(channels.checked_sub(1)?).copied()
 }
 
 /// A piece of metadata, as its container stores it.

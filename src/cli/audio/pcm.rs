@@ -34,7 +34,7 @@ impl Encoding {
     }
 
     /// The width of the signed integer that holds every value, if there is one.
-    pub(super) fn integer_bytes(self) -> Option<usize> {
+    pub fn integer_bytes(self) -> Option<usize> {
         match self {
             Self::Signed { .. } | Self::Unsigned8 => Some(self.bytes()),
             Self::ALaw | Self::MuLaw => Some(2),

@@ -1,17 +1,18 @@
 //! One file, from opening it to the closing line.
 
-use std::fs::File;
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
-use anyhow::{Context, Error, Result, anyhow, ensure};
+use anyhow::{Context, Error, Result, anyhow};
 
 use super::Args;
 use super::aligned::Aligned;
 use super::meter::NoiseMeter;
-use super::plan::{Job, is_special_file};
-use crate::audio::{Reader, Sink, Writer, is_standard_stream};
+use super::output::Output;
+use super::plan::Job;
+use crate::audio::is_standard_stream;
 use crate::console;
+use crate::input::Input;
 use crate::pending_file::PendingFile;
 use crate::plot::Plot;
 
@@ -23,14 +24,15 @@ pub fn clean(job: &Job, args: &Args) -> Result<()> {
     let plotting =
         |error| write_error(error, &name(args.plot.as_deref().unwrap_or(&job.output), "-"));
 
-    let mut reader = Reader::open(&job.input).with_context(reading)?;
-    let format = reader.format();
+    let mut reader = Input::open(&job.input, args.track).with_context(reading)?;
+    let format = reader.reader().format();
     let denoiser = args.controls.denoiser(format.sample_rate_hz, format.channels);
     let denoiser = denoiser.with_context(|| format!("cannot clean {input}"))?;
     let plot_file = args.plot.as_ref().map(|path| PendingFile::create(path, args.force));
     let mut plot = plot_file.transpose().map_err(plotting)?.map(|file| (Plot::new(&format), file));
-    let (sink, pending) = open_sink(&job.output, args.force).map_err(writing)?;
-    let mut writer = Writer::new(sink, job.container, &reader).map_err(writing)?;
+    let mut writer = Output::create(job, args, &mut reader).map_err(writing)?;
+    // Which track is being cleaned is worth knowing before the wait.
+    reader.warnings().for_each(|warning| console::warn(&input, warning));
     let mut meter = NoiseMeter::new(&format);
     let bar = (!args.quiet).then(|| console::progress(input.clone(), reader.expected_frames()));
 
@@ -50,8 +52,8 @@ pub fn clean(job: &Job, args: &Args) -> Result<()> {
         }
     }
 
-    let losses = writer.finish(&reader).map_err(writing)?;
-    reader.warnings().iter().for_each(|warning| console::warn(&input, warning));
+    let (pending, losses) = writer.finish(&reader).map_err(writing)?;
+    reader.warnings().for_each(|warning| console::warn(&input, warning));
     // Windows does not replace a file that is open, and the input may be the output.
     drop((reader, bar));
     if let Some((plot, file)) = &plot {
@@ -68,19 +70,6 @@ pub fn clean(job: &Job, args: &Args) -> Result<()> {
 
 fn name(path: &Path, stream: &str) -> String {
     if is_standard_stream(path) { stream.into() } else { path.display().to_string() }
-}
-
-fn open_sink(path: &Path, force: bool) -> Result<(Sink, Option<PendingFile>)> {
-    if is_standard_stream(path) {
-        ensure!(!io::stdout().is_terminal(), "it is a terminal; pipe it on or name a file");
-        return Ok((Sink::Stream(Box::new(io::stdout())), None));
-    }
-    // A rename would put a plain file in the place of the pipe or device.
-    if is_special_file(path) {
-        return Ok((Sink::Stream(Box::new(File::options().write(true).open(path)?)), None));
-    }
-    let pending = PendingFile::create(path, force)?;
-    Ok((Sink::File(pending.file().try_clone()?), Some(pending)))
 }
 
 fn write_error(error: Error, file: &str) -> Error {

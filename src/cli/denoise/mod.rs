@@ -3,10 +3,12 @@
 mod aligned;
 mod clean;
 mod meter;
+mod output;
 mod plan;
+mod search;
 
 use std::num::NonZero;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
@@ -16,6 +18,8 @@ use clap::ArgGroup;
 
 use crate::console;
 use crate::controls::Controls;
+use crate::ffmpeg::parse_kbps;
+use crate::input::TrackChoice;
 use plan::Job;
 
 pub const EXAMPLES: &str = "\
@@ -24,23 +28,44 @@ Examples:
   kalmer denoise take.wav -o clean.flac --reduction 12 --plot take.png
   kalmer denoise take.wav -o noise.wav --removed
   kalmer denoise recordings --out-dir cleaned
-  ffmpeg -i talk.mkv -f wav - | kalmer denoise - -o talk.wav";
+  kalmer denoise talk.mp4 --track 2 -o clean.mp4
+  kalmer denoise episodes --recursive --keep-format --out-dir cleaned
+
+Video, Opus and all lossy output need FFmpeg to be installed.";
+
+const UNEXPECTED_FAILURE: &str = "an internal error, perhaps from damage in the file";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, group = ArgGroup::new("destination").required(true))]
 #[command(override_usage = "kalmer denoise <INPUT>... (-o <FILE> | --out-dir <DIR>) [OPTIONS]")]
 pub struct Args {
-    /// WAV, AIFF, FLAC, MP3, Ogg Vorbis or M4A files, folders of them, or - for standard input
+    /// Audio or video files, folders of them, or - for standard input
     #[arg(value_name = "INPUT", required = true)]
     inputs: Vec<PathBuf>,
 
-    /// Write to this .wav, .flac or .aiff file, or - for WAV on standard output
+    /// Write to this .wav, .flac, .mp3, .m4a, .opus, .mp4 or other file, or - for WAV on standard output
     #[arg(short, long, value_name = "FILE", group = "destination")]
     output: Option<PathBuf>,
 
-    /// Write into this folder, which is created, under each input's name. Lossy input becomes WAV
+    /// Write into this folder, which is created, under each input's name. Video and lossy input
+    /// become WAV
     #[arg(long, value_name = "DIR", group = "destination")]
     out_dir: Option<PathBuf>,
+
+    /// With --out-dir, write each file in its own format, and a video with its picture
+    #[arg(long, conflicts_with = "output")]
+    keep_format: bool,
+
+    /// Go into subfolders too, and mirror them in --out-dir
+    #[arg(short, long)]
+    recursive: bool,
+
+    #[command(flatten)]
+    track: TrackChoice,
+
+    /// The bit rate of lossy output, in kbit/s [default: the input's, or one for speech]
+    #[arg(long, value_name = "KBPS", value_parser = parse_kbps)]
+    bitrate: Option<u32>,
 
     /// Overwrite files that exist
     #[arg(short, long)]
@@ -83,15 +108,12 @@ fn succeeds(job: &Result<Job>, args: &Args) -> bool {
     let Ok(job) = job.as_ref().inspect_err(|error| console::error(error)) else { return false };
     // A decoder may panic on a damaged file, and that must not stop the other files.
     let outcome = panic::catch_unwind(|| clean::clean(job, args));
-    match outcome.unwrap_or_else(|_| Err(unexpected_failure(&job.input))) {
+    let failure = |_| Err(anyhow!("cannot clean {}: {UNEXPECTED_FAILURE}", job.input.display()));
+    match outcome.unwrap_or_else(failure) {
         Err(error) if !console::is_closed_pipe(&error) => {
             console::error(&error);
             false
         }
         _ => true,
     }
-}
-
-fn unexpected_failure(input: &Path) -> anyhow::Error {
-    anyhow!("cannot clean {}: an internal error, perhaps from damage in the file", input.display())
 }

@@ -6,30 +6,51 @@ use std::{fs, panic};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::{Args, unexpected_failure};
-use crate::audio::{self, Container, Reader, is_standard_stream};
+use super::search::{self, Found};
+use super::{Args, UNEXPECTED_FAILURE};
+use crate::audio::read::{self, Foreign, Scope};
+use crate::audio::{self, Container, is_standard_stream};
+use crate::ffmpeg::{self, Source};
+use crate::input::is_stream;
 use crate::pending_file::resolve;
-
-/// A file with one of these is tried even if it does not look like audio, so that damage is told.
-const COMPRESSED_EXTENSIONS: [&str; 7] = ["mp3", "ogg", "oga", "opus", "m4a", "m4b", "aac"];
 
 pub struct Job {
     pub input: PathBuf,
     pub output: PathBuf,
-    pub container: Container,
+    pub target: Target,
+}
+
+/// The kind of file to write, and who writes it.
+#[derive(Clone, Copy)]
+pub enum Target {
+    Own(Container),
+    Ffmpeg(&'static ffmpeg::Container),
+}
+
+impl Target {
+    fn from_extension(path: &Path) -> Option<Self> {
+        let own = Container::from_extension(path).map(Self::Own);
+        own.or_else(|| ffmpeg::Container::from_extension(path).map(Self::Ffmpeg))
+    }
 }
 
 /// One entry for each input. An error in an entry concerns that input alone.
 pub fn jobs(args: &Args) -> Result<Vec<Result<Job>>> {
-    let inputs = expand_folders(&args.inputs);
+    let target = args.output.as_deref().and_then(Target::from_extension);
+    let is_lossy = matches!(target, Some(Target::Ffmpeg(container)) if container.can_be_lossy());
+    ensure!(
+        args.bitrate.is_none() || is_lossy || args.keep_format,
+        "--bitrate is for lossy output; leave it out, write a format such as .mp3, or add --keep-format"
+    );
+    let inputs = search::inputs(&args.inputs, args.recursive, args.out_dir.as_deref())?;
     let count = inputs.len();
     ensure!(args.plot.is_none() || count == 1, "--plot draws one input, but there are {count}");
     let jobs = match (&args.output, &args.out_dir) {
         (Some(output), _) => {
             ensure!(count == 1, "-o takes one input, but there are {count}; use --out-dir");
-            inputs.into_iter().map(|input| job_for_file(input?, output)).collect()
+            inputs.into_iter().map(|input| job_for_file(input?.path, output)).collect()
         }
-        (None, Some(folder)) => jobs_for_folder(inputs, folder)?,
+        (None, Some(folder)) => jobs_for_folder(inputs, folder, args)?,
         (None, None) => bail!("there is nowhere to write; give -o or --out-dir"),
     };
     if let (Some(plot), [Ok(job)]) = (&args.plot, &jobs[..]) {
@@ -43,63 +64,31 @@ pub fn jobs(args: &Args) -> Result<Vec<Result<Job>>> {
     Ok(jobs)
 }
 
-/// The files that the arguments stand for, each once.
-fn expand_folders(arguments: &[PathBuf]) -> Vec<Result<PathBuf>> {
-    let mut inputs = Vec::new();
-    for path in arguments {
-        if is_standard_stream(path) || !path.is_dir() {
-            inputs.push(Ok(path.clone()));
-            continue;
-        }
-        match audio_files_in(path).with_context(|| format!("cannot read {}", path.display())) {
-            Ok(files) => inputs.extend(files.into_iter().map(Ok)),
-            Err(error) => inputs.push(Err(error)),
-        }
-    }
-    let mut seen = HashSet::new();
-    inputs.retain(|input| {
-        let Ok(path) = input else { return true };
-        seen.insert((resolve(path), path.file_name().map(ToOwned::to_owned)))
-    });
-    inputs
-}
-
-fn audio_files_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        let path = entry.path();
-        // Hidden files include the `._take.wav` that macOS leaves on cards.
-        let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
-        let is_named_as_audio = Container::from_extension(&path).is_some()
-            || COMPRESSED_EXTENSIONS.contains(&audio::extension(&path).as_str());
-        if !is_hidden && path.is_file() && (is_named_as_audio || audio::looks_like_audio(&path)) {
-            files.push(path);
-        }
-    }
-    ensure!(!files.is_empty(), "the folder holds no audio files (subfolders are not searched)");
-    files.sort();
-    Ok(files)
-}
-
 fn job_for_file(input: PathBuf, output: &Path) -> Result<Job> {
     let name = output.display();
     let is_folder = output.is_dir() || name.to_string().ends_with(std::path::is_separator);
     ensure!(!is_folder, "cannot write {name}: it is a folder; use --out-dir");
-    let container = match Container::from_extension(output) {
-        Some(container) => container,
-        None if output.extension().is_none() => Container::Wav,
-        None => bail!("cannot write {name}: the name must end in .wav, .flac or .aiff"),
+    let target = match Target::from_extension(output) {
+        Some(target) => target,
+        None if output.extension().is_none() => Target::Own(Container::Wav),
+        None => bail!(
+            "cannot write {name}: the name must end in .wav, .flac or .aiff, or with FFmpeg in .{}",
+            ffmpeg::Container::extensions().collect::<Vec<_>>().join(", .")
+        ),
     };
-    Ok(Job { input, output: output.to_owned(), container })
+    Ok(Job { input, output: output.to_owned(), target })
 }
 
-fn jobs_for_folder(inputs: Vec<Result<PathBuf>>, folder: &Path) -> Result<Vec<Result<Job>>> {
-    let sources: HashSet<_> = inputs.iter().flatten().map(|input| resolve(input)).collect();
-    let mut jobs: Vec<_> = inputs.into_iter().map(|input| job_in_folder(input?, folder)).collect();
+fn jobs_for_folder(
+    inputs: Vec<Result<Found>>,
+    folder: &Path,
+    args: &Args,
+) -> Result<Vec<Result<Job>>> {
+    let sources: HashSet<_> = inputs.iter().flatten().map(|input| resolve(&input.path)).collect();
+    let mut jobs: Vec<_> =
+        inputs.into_iter().map(|input| job_in_folder(input?, folder, args)).collect();
     if jobs.iter().any(Result::is_ok) {
-        fs::create_dir_all(folder)
-            .with_context(|| format!("cannot create the folder {}", folder.display()))?;
+        create_folder(folder)?;
     }
     // An input that keeps its name has the first claim to it.
     jobs.sort_by_key(|job| {
@@ -109,6 +98,7 @@ fn jobs_for_folder(inputs: Vec<Result<PathBuf>>, folder: &Path) -> Result<Vec<Re
     let mut owners = HashMap::new();
     let claim = |job: Result<Job>| {
         let job = job?;
+        create_folder(job.output.parent().unwrap_or(folder))?;
         let target = resolve(&job.output);
         let refuse = |reason: String| {
             let (input, output) = (job.input.display(), job.output.display());
@@ -127,27 +117,54 @@ fn jobs_for_folder(inputs: Vec<Result<PathBuf>>, folder: &Path) -> Result<Vec<Re
     Ok(jobs.into_iter().map(claim).collect())
 }
 
-fn job_in_folder(input: PathBuf, folder: &Path) -> Result<Job> {
-    ensure!(!is_standard_stream(&input), "standard input has no name to keep; use -o");
-    // A pipe can be opened only once.
-    let own_container = if is_special_file(&input) {
-        None
-    } else {
-        let container = panic::catch_unwind(|| Reader::open(&input).map(|file| file.container()));
-        let container = container.map_err(|_| unexpected_failure(&input))?;
-        container.with_context(|| format!("cannot read {}", input.display()))?
-    };
-    let mut output = folder.join(input.file_name().unwrap_or_default());
-    if own_container.is_none() && audio::extension(&output) != "wav" {
-        output.set_extension("wav");
-    }
-    let container = Container::from_extension(&output).or(own_container).unwrap_or(Container::Wav);
-    Ok(Job { input, output, container })
+fn create_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder)
+        .with_context(|| format!("cannot create the folder {}", folder.display()))
 }
 
-/// Whether `path` is a named pipe or a device.
-pub fn is_special_file(path: &Path) -> bool {
-    path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir())
+fn job_in_folder(found: Found, folder: &Path, args: &Args) -> Result<Job> {
+    let Found { path: input, subfolder } = found;
+    ensure!(!is_standard_stream(&input), "standard input has no name to keep; use -o");
+    let reading = || format!("cannot read {}", input.display());
+    // A pipe can be opened only once.
+    let own_container =
+        if is_stream(&input) { None } else { own_container(&input).with_context(reading)? };
+    let mut output = folder.join(subfolder).join(input.file_name().unwrap_or_default());
+    let target = match own_container {
+        Some(own) => Target::Own(Container::from_extension(&output).unwrap_or(own)),
+        None if args.keep_format && !is_stream(&input) => {
+            let target = kept_format(&input, args);
+            target.with_context(|| format!("cannot keep the format of {}", input.display()))?
+        }
+        None => {
+            if audio::extension(&output) != "wav" {
+                output.set_extension("wav");
+            }
+            Target::Own(Container::Wav)
+        }
+    };
+    Ok(Job { input, output, target })
+}
+
+/// The kind of the file, if it is one that we both read and write.
+fn own_container(input: &Path) -> Result<Option<Container>> {
+    match panic::catch_unwind(|| read::open(input, 0, Scope::Best).map(|file| file.container())) {
+        Ok(Err(reason)) if reason.is::<Foreign>() => Ok(None),
+        Ok(container) => container,
+        Err(_) => bail!(UNEXPECTED_FAILURE),
+    }
+}
+
+/// By the name, as for `-o`, or else by the content.
+fn kept_format(input: &Path, args: &Args) -> Result<Target> {
+    if let Some(target) = Target::from_extension(input) {
+        return Ok(target);
+    }
+    let source = Source::probe(input, args.track.index())?;
+    let container = ffmpeg::Container::of_family(source.family()).map(Target::Ffmpeg);
+    container.with_context(|| {
+        format!("Kalmer does not write {}; use -o, or leave out --keep-format", source.family())
+    })
 }
 
 /// That depends on the disk, not on the operating system, so it has to be tried.

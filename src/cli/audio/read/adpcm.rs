@@ -6,8 +6,8 @@ use symphonia::core::codecs::audio::{AudioCodecParameters, well_known};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 
-use super::WAY_OUT;
-use super::codec::{self, Codec};
+use super::codec::Codec;
+use super::foreign::foreign;
 use crate::audio::Format;
 
 #[derive(Clone, Copy)]
@@ -33,7 +33,7 @@ impl Variant {
 }
 
 pub struct Adpcm {
-    codec: Box<dyn Codec>,
+    codec: Codec,
     variant: Variant,
     channels: usize,
     block_bytes: usize,
@@ -44,7 +44,7 @@ pub struct Adpcm {
 impl Adpcm {
     pub fn new(variant: Variant, block_bytes: usize, format: &Format) -> Result<Self> {
         let channels = format.channels;
-        ensure!(channels <= 2, "ADPCM with {channels} channels is not supported; {WAY_OUT}");
+        ensure!(channels <= 2, foreign(format!("it is ADPCM of {channels} channels")));
         let block_frames = variant.frames_in(block_bytes, channels) as u64;
         ensure!(block_frames > 0, "its ADPCM blocks are too small to hold audio; export it again");
         let mut parameters = AudioCodecParameters::new();
@@ -58,7 +58,7 @@ impl Adpcm {
             .with_channels(Channels::Discrete(channels as u16))
             .with_frames_per_block(block_frames)
             .with_max_frames_per_packet(block_frames);
-        let codec = codec::new(&parameters)?;
+        let codec = Codec::new(&parameters)?;
         Ok(Self { codec, variant, channels, block_bytes, block_frames, damaged_frames: 0 })
     }
 

@@ -2,10 +2,10 @@
 
 use anyhow::{Result, bail};
 
-use super::WAY_OUT;
 use super::adpcm::{Adpcm, Variant};
-use super::chunked::Packing;
 use super::fields::Fields;
+use super::foreign::foreign;
+use super::packing::Packing;
 use crate::audio::{ByteOrder, Encoding, Format};
 
 const QUICKTIME_BLOCK_BYTES: usize = 34;
@@ -27,10 +27,10 @@ pub fn describe(comm: Fields, is_aifc: bool) -> Result<(Format, Packing)> {
         (b"alaw", _) => Encoding::ALaw,
         (b"ulaw", _) => Encoding::MuLaw,
         (b"ima4", _) => Encoding::Signed { bytes: 2 },
-        _ => bail!(
-            "its encoding (AIFF '{}', {bits} bits) is not supported; {WAY_OUT}",
+        _ => bail!(foreign(format!(
+            "its encoding is AIFF '{}', of {bits} bits",
             compression.escape_ascii()
-        ),
+        ))),
     };
     let format = Format::new(sample_rate_hz, channels, encoding)?;
     let packing = match &compression {

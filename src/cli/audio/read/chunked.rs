@@ -4,20 +4,15 @@ use std::io::Read;
 
 use anyhow::{Context, Result};
 
-use super::adpcm::Adpcm;
 use super::chunks::{Chunks, Dialect};
+use super::packing::Packing;
+use super::reader::{BLOCK_SAMPLES, Decoder, Length, Notes, Reader};
 use super::source::Source;
-use super::{BLOCK_SAMPLES, Decoder, Length, Notes, Reader, aiff, wav};
-use crate::audio::{ByteOrder, Container, Format};
+use super::{aiff, wav};
+use crate::audio::{Container, Format};
 
 /// How much audio a parser may look at to settle an unclear header.
 const PREVIEW_BYTES: u64 = 65_536;
-
-/// How the frames are stored.
-pub enum Packing {
-    Pcm(ByteOrder),
-    Adpcm(Adpcm),
-}
 
 struct Chunked {
     chunks: Chunks,
@@ -63,8 +58,7 @@ pub fn open(source: Source, dialect: Dialect) -> Result<Reader> {
         (Some(bytes @ 1..), None) => Length::Claimed(decoder.frames_in(bytes)),
         _ => Length::Unknown,
     };
-    let container = Some(dialect.container());
-    Ok(Reader { format, length, container, notes, decoder: Box::new(decoder) })
+    Ok(Reader::new(format, length, Some(dialect.container()), notes, decoder))
 }
 
 fn describe(chunks: &mut Chunks, total_bytes: Option<u64>) -> Result<(Format, Packing)> {

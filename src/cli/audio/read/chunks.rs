@@ -3,10 +3,13 @@
 use anyhow::{Result, ensure};
 
 use super::fields::Fields;
+use super::reader::Notes;
 use super::source::Source;
-use super::{Notes, SIGNATURE_BYTES, wav};
+use super::wav;
 use crate::audio::{ByteOrder, Chunk, Container};
 
+/// The name, the size and the kind of the chunk that holds all others.
+const FORM_BYTES: usize = 12;
 const HEADER_BYTES: usize = 8;
 const MAX_METADATA_MIB: u64 = 16;
 const MAX_METADATA_CHUNKS: usize = 1024;
@@ -31,7 +34,7 @@ pub enum Dialect {
 
 impl Dialect {
     pub fn from_signature(signature: &[u8]) -> Option<Self> {
-        match (signature.get(..4)?, signature.get(8..SIGNATURE_BYTES)?) {
+        match (signature.get(..4)?, signature.get(8..FORM_BYTES)?) {
             (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => Some(Self::Riff),
             (b"RIFX", b"WAVE") => Some(Self::Rifx),
             (b"FORM", b"AIFF") => Some(Self::Aiff),
@@ -63,7 +66,7 @@ pub struct Chunks {
 
 impl Chunks {
     pub fn new(mut source: Source, dialect: Dialect) -> Result<Self> {
-        source.skip(SIGNATURE_BYTES as u64)?;
+        source.skip(FORM_BYTES as u64)?;
         Ok(Self { source, dialect, description: None, long_audio_bytes: None })
     }
 

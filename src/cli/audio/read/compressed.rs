@@ -1,225 +1,153 @@
-//! FLAC, MP3, Ogg and M4A, through Symphonia.
+//! Opening FLAC, MP3, Ogg and M4A, through Symphonia.
 
-use std::io::{BufRead, BufReader, ErrorKind};
+use std::io::ErrorKind;
+use std::iter;
 
-use anyhow::{Result, anyhow, bail, ensure};
-use flac_codec::metadata::BlockList;
+use anyhow::{Result, ensure};
+use symphonia::core::codecs::audio::AudioCodecParameters;
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_ALAC, CODEC_ID_FLAC};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::well_known::FORMAT_ID_FLAC;
 use symphonia::core::formats::{FormatReader, Track, TrackType};
-use symphonia::core::io::{MediaSource, MediaSourceStream};
-use symphonia::core::packet::Packet;
+use symphonia::core::io::MediaSourceStream;
+use symphonia::core::meta::StandardTag::{Encoder, EncoderSettings};
 
-use super::codec::{self, Codec};
+use super::foreign::{Scope, foreign};
+use super::packets::{Packets, codec_for};
+use super::reader::{Length, Notes, Reader};
+use super::signature::Kind;
 use super::source::Source;
+use super::tracks::check_track;
 use super::trim::Trim;
-use super::{BLOCK_SAMPLES, Decoder, Length, Notes, Reader, SIGNATURE_BYTES, WAY_OUT, mp4};
-use crate::audio::{Container, Encoding, Format};
+use super::{flac, he_aac, mp4};
+use crate::audio::Container;
 
-/// A longer jump in the timestamps is taken for a bad timestamp, not for lost audio.
-const LONGEST_GAP_S: u64 = 60;
+pub const UNKNOWN: &str = "it is not WAV, AIFF, FLAC, MP3, Ogg Vorbis or M4A audio";
+/// How many packets of AAC to search for an upper half.
+const SEARCHED_PACKETS: usize = 64;
+/// HE-AAC is made for output at up to 48 kHz, so its lower half has at most this rate.
+const HIGHEST_HALF_RATE_HZ: u32 = 24_000;
 
-pub fn has_signature(signature: &[u8]) -> bool {
-    let is_mpeg_frame = matches!(signature, [0xFF, 0xE2 | 0xE3 | 0xF0..=0xFD, ..]);
-    let is_m4a = matches!(signature.get(4..11), Some(b"ftypM4A" | b"ftypM4B"));
-    let names: [&[u8]; _] = [b"fLaC", b"OggS", b"ID3"];
-    is_mpeg_frame || is_m4a || names.iter().any(|name| signature.starts_with(name))
-}
-
-struct Compressed {
-    demuxer: Box<dyn FormatReader>,
-    codec: Box<dyn Codec>,
-    track_id: u32,
-    format: Format,
-    trim: Trim,
-    /// The timestamp that the next packet should have.
-    next_timestamp: Option<i64>,
-    /// Silence to give in place of damaged audio, before `waiting` is decoded.
-    gap_frames: u64,
-    waiting: Option<Packet>,
-    damaged_frames: u64,
-    ends_badly: bool,
-    is_finished: bool,
-}
-
-pub fn open(mut source: Source) -> Result<Reader> {
-    let signature = source.peek(SIGNATURE_BYTES)?.to_vec();
-    let mut notes = Notes::default();
-    let mut edits = Vec::new();
-    if signature.get(4..8) == Some(b"ftyp") {
-        ensure!(source.is_seekable(), "M4A cannot be read from a pipe; name the file");
-        edits = mp4::edits(&mut source)?;
-        let is_whole = mp4::has_whole_media(&mut source)?;
-        source.go_to(0)?;
-        // Symphonia reads nothing of a file that is cut short, unless it cannot see the end.
-        if !is_whole {
-            source.treat_as_pipe();
-        }
-    } else if signature.starts_with(b"fLaC") && source.is_seekable() {
-        let mut buffered = BufReader::new(&mut source);
-        notes.flac_blocks = BlockList::read(&mut buffered).ok();
-        if buffered.fill_buf()?.is_empty()
-            && let Some(format) = empty_flac_format(&notes)
-        {
-            let (length, container) = (Length::Exact(0), Some(Container::Flac));
-            return Ok(Reader {
-                format: format?,
-                length,
-                container,
-                notes,
-                decoder: Box::new(Empty),
-            });
-        }
-        source.go_to(0)?;
+pub fn open(mut source: Source, kind: Kind, index: usize, scope: Scope) -> Result<Reader> {
+    let movie = match kind {
+        Kind::Mp4 => mp4::inspect(&mut source, index, scope)?,
+        _ => mp4::Movie::default(),
+    };
+    let flac_head = if kind == Kind::Flac { flac::head(&mut source)? } else { None };
+    let (flac_blocks, flac_start) = flac_head.unzip();
+    let mut notes = Notes { flac_blocks, ..Notes::default() };
+    if flac_start.as_ref().is_some_and(Vec::is_empty)
+        && let Some(format) = notes.flac_blocks.as_ref().and_then(flac::empty_format)
+    {
+        check_track(&[], index)?;
+        let container = Some(Container::Flac);
+        return Ok(Reader::new(format?, Length::Exact(0), container, notes, flac::Empty));
     }
-    let mut demuxer = probe(source, &signature)?;
-    let (track, codec) = open_track(demuxer.as_ref())?;
-    let format = codec.format()?;
-    let edit = edits.iter().find(|edit| edit.track_id == track.id);
-    let trim = Trim::new(demuxer.as_mut(), &track, edit, format.sample_rate_hz);
+
+    let mut demuxer = probe(source, kind)?;
+    let tracks = audio_tracks(demuxer.as_ref(), &movie);
+    if tracks.len() != 1 {
+        scope.defer("it has several audio tracks, or none")?;
+    }
+    notes.tracks = tracks.iter().map(|&track| describe(track)).collect();
+    check_track(&notes.tracks, index)?;
+    let (track, codec) = codec_for(tracks.get(index).copied().flatten())?;
+    let (track, mut format) = (track.clone(), codec.format()?);
+    let parameters = parameters(&track).cloned().unwrap_or_default();
+    if parameters.codec == CODEC_ID_FLAC {
+        format.channel_mask = flac::channel_mask(demuxer.as_mut(), format.channels);
+    } else if kind == Kind::Mp4 && format.channels > 2 {
+        scope.defer("it has a surround layout")?;
+        // For PCM, Symphonia makes the layout up.
+        format.channel_mask.take_if(|_| parameters.codec != CODEC_ID_ALAC);
+    }
+    notes.has_foreign_tags = notes.flac_blocks.is_none() && has_tags(demuxer.as_mut());
+
+    let trim = Trim::new(demuxer.as_mut(), &track, movie.edit.as_ref(), format.sample_rate_hz);
     let length = trim.frames().or(track.num_frames).map_or(Length::Unknown, Length::Claimed);
     let container = (demuxer.format_info().format == FORMAT_ID_FLAC).then_some(Container::Flac);
-    let decoder = Box::new(Compressed {
-        demuxer,
-        codec,
-        track_id: track.id,
-        format,
-        trim,
-        next_timestamp: container.map(|_| 0),
-        gap_frames: 0,
-        waiting: None,
-        damaged_frames: 0,
-        ends_badly: false,
-        is_finished: false,
-    });
-    Ok(Reader { format, length, container, notes, decoder })
-}
-
-/// The format of a FLAC file whose header promises no audio. Symphonia insists on some.
-fn empty_flac_format(notes: &Notes) -> Option<Result<Format>> {
-    let info = notes.flac_blocks.as_ref()?.streaminfo();
-    let encoding = Encoding::Signed { bytes: u32::from(info.bits_per_sample).div_ceil(8) as usize };
-    let format = Format::new(info.sample_rate, info.channels.get().into(), encoding);
-    info.total_samples.is_none().then_some(format)
-}
-
-struct Empty;
-
-impl Decoder for Empty {
-    fn decode(&mut self, _: &mut Vec<f64>, _: &mut Notes) -> Result<bool> {
-        Ok(false)
+    let mut packets = Packets::new(demuxer, codec, track.id, trim)?;
+    if container.is_some() {
+        find_flac_start(&mut packets, flac_start.as_deref())?;
+    } else if parameters.codec == CODEC_ID_AAC {
+        check_plain_aac(&parameters, format.sample_rate_hz, &mut packets, scope)?;
     }
+    Ok(Reader::new(format, length, container, notes, packets))
 }
 
-fn probe(source: Source, signature: &[u8]) -> Result<Box<dyn FormatReader>> {
+fn probe(source: Source, kind: Kind) -> Result<Box<dyn FormatReader>> {
     let stream = MediaSourceStream::new(Box::new(source), Default::default());
     let probe = symphonia::default::get_probe();
     probe.probe(&Hint::new(), stream, Default::default(), Default::default()).map_err(|error| {
         match error {
             Error::IoError(error) if error.kind() != ErrorKind::UnexpectedEof => error.into(),
-            _ if has_signature(signature) => {
-                anyhow!("it is damaged or cut short ({error}); copy or export it again")
-            }
-            _ => anyhow!("it is not WAV, AIFF, FLAC, MP3, Ogg Vorbis or M4A audio; {WAY_OUT}"),
+            _ if kind == Kind::Unknown => foreign(UNKNOWN),
+            _ => foreign(format!("it is damaged, cut short or of a rare kind ({error})")),
         }
     })
 }
 
-fn open_track(demuxer: &dyn FormatReader) -> Result<(Track, Box<dyn Codec>)> {
-    let track = demuxer.default_track(TrackType::Audio);
-    let parameters = track.and_then(|track| track.codec_params.as_ref()?.audio());
-    let (Some(track), Some(parameters)) = (track, parameters) else {
-        bail!("it holds no audio of a known kind; {WAY_OUT}");
-    };
-    Ok((track.clone(), codec::new(parameters)?))
+/// In the file's order. Symphonia cannot tell that an MP4 track of an unknown codec is audio.
+fn audio_tracks<'a>(demuxer: &'a dyn FormatReader, movie: &mp4::Movie) -> Vec<Option<&'a Track>> {
+    let tracks = demuxer.tracks().iter();
+    if movie.track_ids.is_empty() {
+        let audio = tracks.filter(|track| track.track_type() == Some(TrackType::Audio));
+        return audio.map(Some).collect();
+    }
+    movie.track_ids.iter().map(|&id| tracks.clone().find(|track| track.id == id)).collect()
 }
 
-impl Compressed {
-    fn next_packet(&mut self) -> Result<Option<Packet>> {
-        loop {
-            match self.demuxer.next_packet() {
-                Ok(Some(packet)) if packet.track_id != self.track_id => {}
-                Ok(packet) => return Ok(packet),
-                // Ogg streams may be chained, one after another.
-                Err(Error::ResetRequired) => {
-                    let (track, codec) = open_track(self.demuxer.as_ref())?;
-                    (self.track_id, self.codec, self.next_timestamp) = (track.id, codec, None);
-                }
-                Err(Error::IoError(error)) if error.kind() != ErrorKind::UnexpectedEof => {
-                    return Err(error.into());
-                }
-                Err(_) => {
-                    self.ends_badly = true;
-                    return Ok(None);
-                }
+fn parameters(track: &Track) -> Option<&AudioCodecParameters> {
+    track.codec_params.as_ref()?.audio()
+}
+
+fn describe(track: Option<&Track>) -> String {
+    let parameters = track.and_then(parameters);
+    match parameters.and_then(|it| Some((it.channels.as_ref()?.count(), it.sample_rate?))) {
+        Some((channels, rate_hz)) => format!("{channels} ch, {rate_hz} Hz"),
+        None => "of an unknown kind".into(),
+    }
+}
+
+/// The name of the encoder does not count.
+fn has_tags(demuxer: &mut dyn FormatReader) -> bool {
+    let has_chapters = demuxer.chapters().is_some();
+    has_chapters
+        || demuxer.metadata().current().is_some_and(|revision| {
+            let mut tags = revision.media.tags.iter();
+            !revision.media.visuals.is_empty()
+                || tags.any(|tag| !matches!(tag.std, Some(Encoder(_) | EncoderSettings(_))))
+        })
+}
+
+/// A file cut from a longer one starts with a whole frame of a later number. If instead something
+/// else comes before the first whole frame, that is damaged audio.
+fn find_flac_start(packets: &mut Packets, first_bytes: Option<&[u8]>) -> Result<()> {
+    let Some(first) = packets.peek(1)?.first() else { return Ok(()) };
+    let is_whole =
+        first_bytes.is_none_or(|bytes| iter::zip(bytes, &first.data).all(|(a, b)| a == b));
+    let start = if is_whole { first.pts.get() } else { 0 };
+    packets.start_at(start);
+    Ok(())
+}
+
+fn check_plain_aac(
+    parameters: &AudioCodecParameters,
+    sample_rate_hz: u32,
+    packets: &mut Packets,
+    scope: Scope,
+) -> Result<()> {
+    let is_extended = match parameters.extra_data.as_deref().and_then(he_aac::is_declared) {
+        Some(is_extended) => is_extended,
+        None => {
+            if sample_rate_hz <= HIGHEST_HALF_RATE_HZ {
+                scope.defer("it may be HE-AAC")?;
             }
+            let first = packets.peek(SEARCHED_PACKETS)?.iter().map(|packet| &packet.data[..]);
+            he_aac::is_found_in(&first.collect::<Vec<_>>())
         }
-    }
-
-    /// Demuxers pass over what fails its checksum. Silence in its place keeps the rest in time.
-    fn note_timestamp(&mut self, packet: &Packet) {
-        let (start, frames) = (packet.pts.get(), packet.block_dur().get());
-        let expected = self.next_timestamp.replace(start.saturating_add_unsigned(frames));
-        self.open_gap(start.saturating_sub(expected.unwrap_or(start)).max(0).unsigned_abs());
-    }
-
-    fn open_gap(&mut self, frames: u64) {
-        if frames <= LONGEST_GAP_S * u64::from(self.format.sample_rate_hz) {
-            self.gap_frames = frames;
-            self.damaged_frames += frames;
-        }
-    }
-
-    fn decode_packet(&mut self, packet: &Packet, samples: &mut Vec<f64>) -> Result<()> {
-        if !self.codec.decode(packet, samples) {
-            self.open_gap(packet.block_dur().get());
-            return Ok(());
-        }
-        let Format { sample_rate_hz, channels, .. } = self.codec.format()?;
-        ensure!(
-            (sample_rate_hz, channels) == (self.format.sample_rate_hz, self.format.channels),
-            "its sample rate or channels change part of the way through; {WAY_OUT}"
-        );
-        Ok(())
-    }
-
-    fn finish(&mut self, notes: &mut Notes) -> Result<()> {
-        self.is_finished = true;
-        if self.damaged_frames > 0 {
-            ensure!(
-                self.damaged_frames < self.trim.decoded_frames(),
-                "it is damaged throughout; {WAY_OUT}"
-            );
-            notes.warn_damaged(self.damaged_frames, &self.format);
-        }
-        if let Some((frames, claimed_frames)) = self.trim.shortfall() {
-            notes.warn_cut_short(frames, claimed_frames, &self.format);
-        } else if self.ends_badly {
-            notes.warnings.push("it is cut short or damaged at its end".into());
-        }
-        Ok(())
-    }
-}
-
-impl Decoder for Compressed {
-    fn decode(&mut self, samples: &mut Vec<f64>, notes: &mut Notes) -> Result<bool> {
-        let (start, channels) = (samples.len(), self.format.channels);
-        if self.is_finished {
-            return Ok(false);
-        } else if self.gap_frames > 0 {
-            let frames = self.gap_frames.min((BLOCK_SAMPLES / channels) as u64);
-            self.gap_frames -= frames;
-            samples.resize(start + frames as usize * channels, 0.0);
-        } else if let Some(packet) = self.waiting.take() {
-            self.decode_packet(&packet, samples)?;
-        } else if let Some(packet) = self.next_packet()? {
-            self.note_timestamp(&packet);
-            self.waiting = Some(packet);
-        } else {
-            self.finish(notes)?;
-        }
-        self.trim.apply(samples, start, channels);
-        Ok(true)
-    }
+    };
+    ensure!(!is_extended, foreign("it is HE-AAC"));
+    Ok(())
 }

@@ -1,5 +1,6 @@
 //! Reading. Symphonia reads the compressed formats. WAV and AIFF are parsed here, because it has
 //! no RIFX, RF64, odd depths or unfinished headers, and does not hand over the other chunks.
+//! What neither is sure to read rightly is turned down as [`Foreign`].
 
 mod adpcm;
 mod aiff;
@@ -8,143 +9,80 @@ mod chunks;
 mod codec;
 mod compressed;
 mod fields;
+mod flac;
+mod foreign;
+mod he_aac;
 mod mp4;
+mod packets;
+mod packing;
+mod reader;
+mod signature;
 mod source;
 mod surround_vorbis;
+mod tracks;
 mod trim;
 mod wav;
 
 use std::fs::File;
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use flac_codec::metadata::BlockList;
 use symphonia::core::io::{MediaSource, ReadOnlySource};
 
-use super::{Chunk, Container, Format, is_standard_stream};
-use chunks::Dialect;
+use super::{extension, is_standard_stream};
+use foreign::foreign;
+pub use foreign::{Foreign, Scope};
+pub(super) use reader::Length;
+pub use reader::Reader;
+use signature::{Kind, SIGNATURE_BYTES};
 use source::Source;
+pub use tracks::{check_track, list_tracks};
 
-/// Enough of the start of a file to tell its kind.
-const SIGNATURE_BYTES: usize = 12;
-/// About how many samples one read gives: few enough to stay in the processor's cache.
-const BLOCK_SAMPLES: usize = 8192;
-const WAY_OUT: &str = "convert it to WAV or FLAC with another program";
+/// With one of these a file is searched for frames even if it starts with something else, as the
+/// recording of a broadcast does.
+const SEARCHED_EXTENSIONS: [&str; 9] =
+    ["", "mp3", "mp2", "mpga", "aac", "ogg", "oga", "flac", "wav"];
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Length {
-    /// This many frames will come.
-    Exact(u64),
-    /// A header promises this many frames.
-    Claimed(u64),
-    Unknown,
-}
-
-/// What a file holds besides its samples.
-#[derive(Default)]
-struct Notes {
-    metadata: Vec<Chunk>,
-    flac_blocks: Option<BlockList>,
-    warnings: Vec<String>,
-}
-
-impl Notes {
-    fn warn_damaged(&mut self, frames: u64, format: &Format) {
-        let seconds = format.seconds(frames);
-        self.warnings.push(format!("{seconds:.3} s of it are damaged and are now silence"));
+/// Opens a file, or standard input for `-`, by its content. Tracks count from 0.
+pub fn open(path: &Path, track: usize, scope: Scope) -> Result<Reader> {
+    if is_standard_stream(path) {
+        ensure!(!io::stdin().is_terminal(), "it is a terminal; pipe audio in or name a file");
+        return open_source(Box::new(ReadOnlySource::new(io::stdin())), track, scope, true);
     }
-
-    fn warn_cut_short(&mut self, frames: u64, claimed_frames: u64, format: &Format) {
-        let (found_s, claimed_s) = (format.seconds(frames), format.seconds(claimed_frames));
-        self.warnings
-            .push(format!("it is cut short: only {found_s:.3} s of {claimed_s:.3} s are there"));
-    }
+    ensure!(!path.is_dir(), "it is a folder; name a file in it");
+    let may_search = SEARCHED_EXTENSIONS.contains(&extension(path).as_str());
+    open_source(Box::new(File::open(path)?), track, scope, may_search)
 }
 
-trait Decoder {
-    /// Appends some whole frames, perhaps none. Returns `false`, with none, at the end.
-    fn decode(&mut self, samples: &mut Vec<f64>, notes: &mut Notes) -> Result<bool>;
+/// Opens the first track of what a pipe carries.
+pub fn open_stream(stream: impl Read + Send + Sync + 'static) -> Result<Reader> {
+    open_source(Box::new(ReadOnlySource::new(stream)), 0, Scope::All, false)
 }
 
-/// An open audio file of any kind, told by its content. Errors leave the name to the caller.
-pub struct Reader {
-    format: Format,
-    length: Length,
-    container: Option<Container>,
-    notes: Notes,
-    decoder: Box<dyn Decoder>,
-}
-
-impl Reader {
-    /// Opens a file, or standard input for `-`.
-    pub fn open(path: &Path) -> Result<Self> {
-        if is_standard_stream(path) {
-            ensure!(!io::stdin().is_terminal(), "it is a terminal; pipe audio in or name a file");
-            return Self::new(Box::new(ReadOnlySource::new(io::stdin())));
+pub fn open_source(
+    bytes: Box<dyn MediaSource>,
+    track: usize,
+    scope: Scope,
+    may_search: bool,
+) -> Result<Reader> {
+    let mut source = Source::new(bytes);
+    let signature = source.peek(SIGNATURE_BYTES)?;
+    ensure!(!signature.is_empty(), "it is empty, without even a header");
+    match Kind::of(signature) {
+        Kind::Chunked(dialect) => {
+            check_track(&[], track)?;
+            chunked::open(source, dialect)
         }
-        ensure!(!path.is_dir(), "it is a folder; name a file in it");
-        Self::new(Box::new(File::open(path)?))
-    }
-
-    pub fn new(bytes: Box<dyn MediaSource>) -> Result<Self> {
-        let mut source = Source::new(bytes);
-        let signature = source.peek(SIGNATURE_BYTES)?;
-        ensure!(!signature.is_empty(), "it is empty, without even a header");
-        match Dialect::from_signature(signature) {
-            Some(dialect) => chunked::open(source, dialect),
-            None => compressed::open(source),
-        }
-    }
-
-    pub fn format(&self) -> Format {
-        self.format
-    }
-
-    /// How many frames to expect. A damaged or compressed file may hold more or fewer.
-    pub fn expected_frames(&self) -> Option<u64> {
-        match self.length {
-            Length::Exact(frames) | Length::Claimed(frames) => Some(frames),
-            Length::Unknown => None,
-        }
-    }
-
-    /// The file's own kind, if that can be written.
-    pub fn container(&self) -> Option<Container> {
-        self.container
-    }
-
-    /// Replaces `samples` with the next frames, interleaved. Returns `false` when none are left.
-    pub fn read(&mut self, samples: &mut Vec<f64>) -> Result<bool> {
-        samples.clear();
-        while samples.len() < BLOCK_SAMPLES / 2 && self.decoder.decode(samples, &mut self.notes)? {}
-        Ok(!samples.is_empty())
-    }
-
-    /// What was wrong with the file. The list is complete once all has been read.
-    pub fn warnings(&self) -> &[String] {
-        &self.notes.warnings
-    }
-
-    pub(super) fn length(&self) -> Length {
-        self.length
-    }
-
-    /// From a pipe, chunks that follow the audio join the list once all has been read.
-    pub(super) fn metadata(&self) -> &[Chunk] {
-        &self.notes.metadata
-    }
-
-    pub(super) fn flac_blocks(&self) -> Option<&BlockList> {
-        self.notes.flac_blocks.as_ref()
+        Kind::Foreign(name) => Err(foreign(format_args!("it is {name}"))),
+        Kind::Unknown if scope == Scope::Best || !may_search => Err(foreign(compressed::UNKNOWN)),
+        kind => compressed::open(source, kind, track, scope),
     }
 }
 
-/// Whether the file starts as audio files do.
-pub fn looks_like_audio(path: &Path) -> bool {
+/// Whether the file starts as audio or video files do.
+pub fn looks_like_media(path: &Path) -> bool {
     let Ok(file) = File::open(path) else { return false };
     let mut source = Source::new(Box::new(file));
-    source.peek(SIGNATURE_BYTES).is_ok_and(|signature| {
-        Dialect::from_signature(signature).is_some() || compressed::has_signature(signature)
-    })
+    source.peek(SIGNATURE_BYTES).is_ok_and(|signature| Kind::of(signature) != Kind::Unknown)
 }

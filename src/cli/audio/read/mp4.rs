@@ -1,22 +1,27 @@
-//! The edit lists of an MP4 file, which mark the encoder's delay. Symphonia does not apply them.
+//! What Symphonia does not tell of an MP4 file: the edit lists, which mark the encoder's delay, and
+//! whether it would read a track rightly.
 
 use std::ops::Range;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use symphonia::core::io::MediaSource;
 
 use super::fields::Fields;
+use super::foreign::{Scope, foreign};
 use super::source::Source;
 use crate::audio::ByteOrder;
 
 /// Enough of a box for every field that is read here.
-const FIELD_BYTES: usize = 64;
+const FIELD_BYTES: usize = 256;
 /// How many boxes in a row to look through, and so the most tracks.
 const MAX_BOXES: usize = 64;
+const NORMAL_SPEED: u32 = 0x1_0000;
+/// Symphonia takes these for little-endian, which they are only with the mark.
+const PCM_OF_EITHER_ORDER: [&[u8; 4]; 4] = [b"in24", b"in32", b"fl32", b"fl64"];
+const LITTLE_ENDIAN_MARK: &[u8] = b"enda\0\x01";
 
 /// The part of a track that is meant to be heard.
 pub struct Edit {
-    pub track_id: u32,
     start_s: f64,
     /// `None` if the file leaves it open.
     end_s: Option<f64>,
@@ -29,59 +34,98 @@ impl Edit {
     }
 }
 
-/// One edit for each track that can be made out. What is damaged is Symphonia's to report.
-pub fn edits(source: &mut Source) -> Result<Vec<Edit>> {
-    let Some(movie) = find(source, whole_file(source), &[b"moov"])? else { return Ok(Vec::new()) };
-    let movie_header = read(source, &movie, &[b"mvhd"])?;
-    let mut edits = Vec::new();
-    for track in children(source, movie, b"trak")? {
-        let track_header = read(source, &track, &[b"tkhd"])?;
-        let media_header = read(source, &track, &[b"mdia", b"mdhd"])?;
-        let list = read(source, &track, &[b"edts", b"elst"])?;
-        let boxes = [&movie_header, &track_header, &media_header, &list];
-        edits.extend(parse(boxes.map(|bytes| FullBox(Fields { bytes, order: ByteOrder::Big }))));
+/// The audio tracks that can be made out. What is damaged is Symphonia's to report.
+#[derive(Default)]
+pub struct Movie {
+    pub track_ids: Vec<u32>,
+    /// That of the chosen track.
+    pub edit: Option<Edit>,
+}
+
+/// Looks at the audio track at `index`, and leaves `source` ready for Symphonia.
+pub fn inspect(source: &mut Source, index: usize, scope: Scope) -> Result<Movie> {
+    ensure!(source.is_seekable(), "M4A and MP4 cannot be read from a pipe; name the file");
+    let whole_file = 0..source.byte_len().unwrap_or(0);
+    let movie = find(source, whole_file.clone(), &[b"moov"])?.unwrap_or_default();
+    let mut found = Movie::default();
+    for track in children(source, movie.clone(), b"trak")? {
+        match read(source, &track, &[b"mdia", b"hdlr"])?.get(8..12) {
+            Some(b"soun") => {}
+            Some(b"vide") => {
+                // Symphonia holds the picture's index in memory too, and closes gaps in the sound.
+                scope.defer("it is a video")?;
+                continue;
+            }
+            _ => continue,
+        }
+        if found.track_ids.len() == index {
+            check_byte_order(&read(source, &track, &[b"mdia", b"minf", b"stbl", b"stsd"])?)?;
+            found.edit = edit(source, &movie, &track)?;
+        }
+        let header = read(source, &track, &[b"tkhd"])?;
+        found.track_ids.push(FullBox::new(&header).after_dates().unwrap_or(0));
     }
-    Ok(edits)
+    let has_whole_media = find(source, whole_file, &[b"mdat"])?.is_some();
+    source.go_to(0)?;
+    // Symphonia reads nothing of a file that is cut short, unless it cannot see the end.
+    if !has_whole_media {
+        source.treat_as_pipe();
+    }
+    Ok(found)
 }
 
-pub fn has_whole_media(source: &mut Source) -> Result<bool> {
-    Ok(find(source, whole_file(source), &[b"mdat"])?.is_some())
+fn check_byte_order(description: &[u8]) -> Result<()> {
+    let codec = description.get(12..16).unwrap_or_default();
+    let is_marked = description.windows(LITTLE_ENDIAN_MARK.len()).any(|b| b == LITTLE_ENDIAN_MARK);
+    let is_big_endian = PCM_OF_EITHER_ORDER.iter().any(|id| codec == *id) && !is_marked;
+    ensure!(!is_big_endian, foreign("it is big-endian PCM in QuickTime"));
+    Ok(())
 }
 
-fn whole_file(source: &Source) -> Range<u64> {
-    0..source.byte_len().unwrap_or(0)
-}
-
-fn parse([movie, track, media, list]: [FullBox; 4]) -> Option<Edit> {
-    let track_id = track.after_dates()?;
-    let movie_tick_s = f64::from(movie.after_dates().filter(|&rate| rate > 0)?).recip();
-    let media_tick_s = f64::from(media.after_dates().filter(|&rate| rate > 0)?).recip();
-    let media_s = media.time(8 + 2 * media.time_bytes()).map(|ticks| ticks * media_tick_s);
-
-    // An entry is a duration, a start and a speed. One with no start only delays the track.
-    let entry_bytes = 2 * list.time_bytes() + 4;
-    let count = list.0.u32(4).unwrap_or(0) as usize;
-    let first = (0..count.min(2)).find_map(|index| {
-        let entry = 8 + index * entry_bytes;
-        Some((index, list.time(entry)?, list.time(entry + list.time_bytes())?))
-    });
-    let Some((index, duration, start)) = first else {
-        return Some(Edit { track_id, start_s: 0.0, end_s: None });
+fn edit(source: &mut Source, movie: &Range<u64>, track: &Range<u64>) -> Result<Option<Edit>> {
+    let movie_header = read(source, movie, &[b"mvhd"])?;
+    let media_header = read(source, track, &[b"mdia", b"mdhd"])?;
+    let list = read(source, track, &[b"edts", b"elst"])?;
+    let [movie, media, list] = [&movie_header, &media_header, &list].map(|b| FullBox::new(b));
+    let tick_s =
+        |header: FullBox| Some(f64::from(header.after_dates().filter(|&n| n > 0)?).recip());
+    let (Some(movie_tick_s), Some(media_tick_s)) = (tick_s(movie), tick_s(media)) else {
+        return Ok(None);
     };
+    let Some((duration, start)) = only_entry(list)? else { return Ok(None) };
     let start_s = start * media_tick_s;
-    let end_s = (duration > 0.0 && index + 1 == count).then_some(start_s + duration * movie_tick_s);
+    let end_s = (duration > 0.0).then_some(start_s + duration * movie_tick_s);
     // The list is often rounded to milliseconds, while the track's own length is exact.
+    let media_s = media.time(8 + 2 * media.time_bytes()).map(|ticks| ticks * media_tick_s);
     let end_s = end_s.map(|end_s| {
         media_s.filter(|&media_s| (media_s - end_s).abs() < movie_tick_s).unwrap_or(end_s)
     });
-    Some(Edit { track_id, start_s, end_s })
+    Ok(Some(Edit { start_s, end_s }))
+}
+
+/// The duration and the start of the one part that is played, in ticks of the movie and the track.
+fn only_entry(list: FullBox) -> Result<Option<(f64, f64)>> {
+    // An entry is a duration, a start and a speed. One with no start is a pause.
+    let (time_bytes, count) = (list.time_bytes(), list.0.u32(4).unwrap_or(0) as usize);
+    let entries = (0..count.min(FIELD_BYTES)).map(|index| 8 + index * (2 * time_bytes + 4));
+    let mut parts = entries.filter_map(|entry| {
+        Some((list.time(entry + time_bytes)?, list.time(entry), list.0.u32(entry + 2 * time_bytes)))
+    });
+    let Some((start, duration, speed)) = parts.next() else { return Ok(None) };
+    let is_plain = parts.next().is_none() && speed.is_ok_and(|speed| speed == NORMAL_SPEED);
+    ensure!(is_plain, foreign("it has an edit list that cuts, repeats or changes speed"));
+    Ok(Some((duration.unwrap_or(0.0), start)))
 }
 
 /// A box whose first byte says whether its times have 32 or 64 bits.
 #[derive(Clone, Copy)]
 struct FullBox<'a>(Fields<'a>);
 
-impl FullBox<'_> {
+impl<'a> FullBox<'a> {
+    fn new(bytes: &'a [u8]) -> Self {
+        Self(Fields { bytes, order: ByteOrder::Big })
+    }
+
     fn time_bytes(self) -> usize {
         if self.0.bytes.first() == Some(&1) { 8 } else { 4 }
     }

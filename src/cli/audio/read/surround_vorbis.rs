@@ -1,14 +1,13 @@
 //! Vorbis of more than two channels, through Lewton. Symphonia 0.6 undoes the coupling of channels
 //! in the wrong order, which garbles 5.1, and stops at eight channels.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use lewton::audio::{PreviousWindowRight, read_audio_packet_generic};
 use lewton::header::{IdentHeader, SetupHeader, read_header_ident, read_header_setup};
 use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::packet::Packet;
 
-use super::WAY_OUT;
-use super::codec::{Codec, channel_mask};
+use super::foreign::foreign;
 use crate::audio::{Encoding, Format};
 
 const IDENTIFICATION_BYTES: usize = 30;
@@ -21,28 +20,25 @@ pub struct SurroundVorbis {
 }
 
 impl SurroundVorbis {
-    pub fn new(parameters: &AudioCodecParameters) -> Result<Self> {
-        let damaged = || format!("its Vorbis header is damaged; {WAY_OUT}");
+    pub fn new(parameters: &AudioCodecParameters, channel_mask: Option<u32>) -> Result<Self> {
+        let damaged = || foreign("its Vorbis header is damaged");
         let headers = parameters.extra_data.as_deref().unwrap_or_default();
-        let (first, second) =
-            headers.split_at_checked(IDENTIFICATION_BYTES).with_context(damaged)?;
-        let identification = read_header_ident(first).ok().with_context(damaged)?;
+        let (first, second) = headers.split_at_checked(IDENTIFICATION_BYTES).ok_or_else(damaged)?;
+        let identification = read_header_ident(first).ok().ok_or_else(damaged)?;
         let IdentHeader { audio_sample_rate, audio_channels, blocksize_0, blocksize_1, .. } =
             identification;
         let mut format = Format::new(audio_sample_rate, audio_channels.into(), Encoding::Float32)?;
-        format.channel_mask = parameters.channels.as_ref().and_then(channel_mask);
+        format.channel_mask = channel_mask;
         let setup = read_header_setup(second, audio_channels, (blocksize_0, blocksize_1));
-        let setup = setup.ok().with_context(damaged)?;
+        let setup = setup.ok().ok_or_else(damaged)?;
         Ok(Self { identification, setup, overlap: PreviousWindowRight::new(), format })
     }
-}
 
-impl Codec for SurroundVorbis {
-    fn format(&self) -> Result<Format> {
-        Ok(self.format)
+    pub fn format(&self) -> Format {
+        self.format
     }
 
-    fn decode(&mut self, packet: &Packet, samples: &mut Vec<f64>) -> bool {
+    pub fn decode(&mut self, packet: &Packet, samples: &mut Vec<f64>) -> bool {
         let Self { identification, setup, overlap, format } = self;
         let decoded = read_audio_packet_generic(identification, setup, &packet.data, overlap);
         let Ok::<Vec<Vec<f32>>, _>(planes) = decoded else { return false };

@@ -49,6 +49,11 @@ impl Trim {
         Self { delay_frames, frames, padding_frames, slack_frames, decoded_frames: 0 }
     }
 
+    /// For a file cut from a longer one, whose header may still count the frames before the cut.
+    pub fn allow_missing(&mut self, frames: u64) {
+        self.slack_frames += frames;
+    }
+
     pub fn frames(&self) -> Option<u64> {
         self.frames
     }
@@ -61,7 +66,7 @@ impl Trim {
     pub fn shortfall(&self) -> Option<(u64, u64)> {
         let found = self.decoded_frames.saturating_sub(self.delay_frames);
         self.frames
-            .filter(|&frames| found + self.slack_frames < frames)
+            .filter(|&frames| found.saturating_add(self.slack_frames) < frames)
             .map(|frames| (found, frames))
     }
 

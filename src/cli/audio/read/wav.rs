@@ -2,10 +2,10 @@
 
 use anyhow::{Result, bail};
 
-use super::WAY_OUT;
 use super::adpcm::{Adpcm, Variant};
-use super::chunked::Packing;
 use super::fields::Fields;
+use super::foreign::foreign;
+use super::packing::Packing;
 use crate::audio::{ByteOrder, Chunk, Encoding, Format, wav_tag};
 
 /// `preview` is the start of the audio.
@@ -30,7 +30,7 @@ pub fn describe(fmt: Fields, preview: &[u8]) -> Result<(Format, Packing)> {
         (wav_tag::A_LAW, _) => Encoding::ALaw,
         (wav_tag::MU_LAW, _) => Encoding::MuLaw,
         (wav_tag::MS_ADPCM | wav_tag::IMA_ADPCM, 4) => Encoding::Signed { bytes: 2 },
-        _ => bail!("its encoding (WAV format {tag:#06x}, {bits} bits) is not supported; {WAY_OUT}"),
+        _ => bail!(foreign(format!("its encoding is WAV format {tag:#06x}, of {bits} bits"))),
     };
     let mut format = Format::new(sample_rate_hz, channels, encoding)?;
     if is_extensible {

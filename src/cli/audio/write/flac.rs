@@ -7,13 +7,26 @@ use std::rc::Rc;
 
 use anyhow::{Result, ensure};
 use flac_codec::encode::{FlacSampleWriter, Options};
-use flac_codec::metadata::{BlockList, Picture, VorbisComment};
+use flac_codec::metadata::fields::CHANNEL_MASK;
+use flac_codec::metadata::{BlockList, ChannelMask, Picture, VorbisComment};
 
 use super::Encoder;
 use crate::audio::pcm::full_scale;
-use crate::audio::{Chunk, Format};
+use crate::audio::{Chunk, Format, flac_default_mask};
 
 const MAX_CHANNELS: usize = 8;
+
+#[derive(Default)]
+pub struct FlacTags {
+    pub comment: Option<VorbisComment>,
+    pub pictures: Vec<Picture>,
+}
+
+impl From<&BlockList> for FlacTags {
+    fn from(blocks: &BlockList) -> Self {
+        Self { comment: blocks.get().cloned(), pictures: blocks.get_all().cloned().collect() }
+    }
+}
 
 pub struct Flac {
     encoder: FlacSampleWriter<SharedFile>,
@@ -23,18 +36,19 @@ pub struct Flac {
 }
 
 impl Flac {
-    pub fn new(file: File, format: Format, input_blocks: Option<&BlockList>) -> Result<Self> {
-        let Format { sample_rate_hz, channels, encoding, .. } = format;
+    pub fn new(file: File, format: Format, mut tags: FlacTags) -> Result<Self> {
+        let Format { sample_rate_hz, channels, encoding, channel_mask, .. } = format;
         ensure!(
             channels <= MAX_CHANNELS,
             "FLAC holds at most {MAX_CHANNELS} channels, not {channels}; write WAV instead"
         );
         let bits = 8 * encoding.bytes() as u32;
         let mut options = Options::default();
-        if let Some(blocks) = input_blocks {
-            options.add_blocks(blocks.get_all::<VorbisComment>().cloned());
-            options.add_blocks(blocks.get_all::<Picture>().cloned());
+        if let Some(mask) = channel_mask.filter(|&mask| Some(mask) != flac_default_mask(channels)) {
+            tags.comment.get_or_insert_default().set(CHANNEL_MASK, ChannelMask::from(mask));
         }
+        options.add_blocks(tags.comment);
+        options.add_blocks(tags.pictures);
         let file = SharedFile(Rc::new(RefCell::new(BufWriter::new(file))));
         let encoder = FlacSampleWriter::new(
             file.clone(),

@@ -10,8 +10,10 @@ use std::io::Write;
 
 use anyhow::{Result, bail};
 
+use super::read::Length;
 use super::{Chunk, Container, Encoding, Format, Reader};
 use chunked::Chunked;
+pub use flac::FlacTags;
 
 pub enum Sink {
     File(File),
@@ -32,11 +34,13 @@ pub struct Writer {
     encoding: Encoding,
     /// How many of the input's chunks are in the header, or `None` if they cannot be kept.
     early_chunks: Option<usize>,
+    is_relay: bool,
     clipped_samples: usize,
 }
 
 impl Writer {
-    pub fn new(sink: Sink, container: Container, input: &Reader) -> Result<Self> {
+    /// `tags` are for FLAC output from an input that has no FLAC tags of its own.
+    pub fn new(sink: Sink, container: Container, input: &Reader, tags: FlacTags) -> Result<Self> {
         let is_same_kind = input.container() == Some(container);
         let metadata = if is_same_kind { input.metadata() } else { &[] };
         let encoding = nearest_encoding(input.format().encoding, container, is_same_kind);
@@ -50,12 +54,23 @@ impl Writer {
                 Box::new(Chunked::new(sink, aiff::Aiff::new(format, metadata), length)?)
             }
             (Container::Flac, Sink::File(file)) => {
-                Box::new(flac::Flac::new(file, format, input.flac_blocks())?)
+                let tags = input.flac_blocks().map_or(tags, FlacTags::from);
+                Box::new(flac::Flac::new(file, format, tags)?)
             }
             (_, Sink::Stream(_)) => bail!("only WAV can go to a pipe or a device; name a file"),
         };
         let early_chunks = is_same_kind.then_some(metadata.len());
-        Ok(Self { encoder, encoding, early_chunks, clipped_samples: 0 })
+        Ok(Self { encoder, encoding, early_chunks, is_relay: false, clipped_samples: 0 })
+    }
+
+    /// Relays WAV to another program, which will store the samples in `encoding`.
+    pub fn relay(stream: Box<dyn Write>, format: Format, encoding: Encoding) -> Result<Self> {
+        // Floats, since a reader may search integers for a bitstream that hides in them.
+        let fits_singles = encoding.integer_bytes().map_or(encoding.bytes() == 4, |b| b <= 3);
+        let carrier = if fits_singles { Encoding::Float32 } else { Encoding::Float64 };
+        let layout = wav::Wav::new(Format { encoding: carrier, ..format }, &[], Length::Unknown);
+        let encoder = Box::new(Chunked::new(Sink::Stream(stream), layout, Length::Unknown)?);
+        Ok(Self { encoder, encoding, early_chunks: None, is_relay: true, clipped_samples: 0 })
     }
 
     /// Writes finite, interleaved samples, and leaves them rounded and clipped as they were stored.
@@ -74,15 +89,22 @@ impl Writer {
             ));
         }
         // Lossy input is decoded to floats, but 24 bits lose nothing of it.
-        if input.container().is_some() && is_narrower(self.encoding, input.format().encoding) {
+        if input.is_lossless() && is_narrower(self.encoding, input.format().encoding) {
             warnings.push("the samples were rounded to 24 bits; write WAV to keep them".into());
         }
-        let holds_times = |chunk: &Chunk| matches!(&chunk.id, b"bext" | b"cue " | b"MARK");
-        if self.early_chunks.is_none() && input.metadata().iter().any(holds_times) {
-            warnings.push(
-                "timecode and markers are left out; only the input's format keeps them".into(),
-            );
-        }
+        let has = |id: &[u8; 4]| input.metadata().iter().any(|chunk| chunk.id == *id);
+        // The program at the end of a relay makes chapters of a WAV file's markers.
+        let loses_markers = has(b"MARK") || has(b"cue ") && !self.is_relay;
+        let lost = match (has(b"bext"), loses_markers) {
+            _ if self.early_chunks.is_some() => None,
+            (true, true) => Some("timecode and markers are"),
+            (true, false) => Some("the timecode is"),
+            (false, true) => Some("markers are"),
+            (false, false) => None,
+        };
+        warnings.extend(
+            lost.map(|lost| format!("{lost} left out; write the input's format to keep all")),
+        );
         self.encoder.finish(self.early_chunks.map_or(&[], |early| &input.metadata()[early..]))?;
         Ok(warnings)
     }
@@ -102,6 +124,5 @@ fn nearest_encoding(encoding: Encoding, container: Container, is_same_kind: bool
 }
 
 fn is_narrower(output: Encoding, input: Encoding) -> bool {
-    let width = |encoding: Encoding| encoding.integer_bytes().unwrap_or(usize::MAX);
-    width(output) < width(input)
+    output.integer_bytes().is_some_and(|bytes| input.integer_bytes().is_none_or(|had| bytes < had))
 }

@@ -1,0 +1,123 @@
+//! Where the cleaned audio goes: to one of our own writers, or through FFmpeg.
+
+use std::fs::File;
+use std::io::{self, IsTerminal};
+use std::path::Path;
+
+use anyhow::{Error, Result, ensure};
+
+use super::Args;
+use super::plan::{Job, Target};
+use crate::audio::{Container, FlacTags, Sink, Writer, is_standard_stream};
+use crate::ffmpeg::{Encoder, NotInstalled, Source, Tags};
+use crate::input::{Input, is_stream};
+use crate::pending_file::PendingFile;
+
+/// Less than this is an encoder's delay, or too little to see.
+const NOTICEABLE_DELAY_S: f64 = 0.05;
+
+/// The fields are in the order in which they must be dropped.
+pub struct Output {
+    encoder: Option<Encoder>,
+    writer: Writer,
+    pending: Option<PendingFile>,
+    warnings: Vec<String>,
+}
+
+impl Output {
+    pub fn create(job: &Job, args: &Args, input: &mut Input) -> Result<Self> {
+        let mut warnings = Vec::new();
+        if !matches!(job.target, Target::Ffmpeg(container) if container.holds_picture()) {
+            warnings.extend(input.source().and_then(warn_of_delay));
+        }
+        match job.target {
+            Target::Own(container) => {
+                let (sink, pending) = open_sink(&job.output, args.force)?;
+                let tags = match container {
+                    Container::Flac => flac_tags(input, &mut warnings)?,
+                    Container::Wav | Container::Aiff => FlacTags::default(),
+                };
+                let writer = Writer::new(sink, container, input.reader(), tags)?;
+                Ok(Self { encoder: None, writer, pending, warnings })
+            }
+            Target::Ffmpeg(container) => {
+                ensure!(
+                    !is_stream(&job.output),
+                    "only WAV can go to a pipe or a device; name a file"
+                );
+                let pending = PendingFile::create(&job.output, args.force)?;
+                match input.probe() {
+                    // Only a file that is ours is sure to hold no picture.
+                    Err(error)
+                        if input.reader().container().is_some() && !error.is::<NotInstalled>() =>
+                    {
+                        warnings.push(tags_lost(&error));
+                    }
+                    outcome => outcome?,
+                }
+                let (source, format) = (input.source(), input.reader().format());
+                let (encoder, writer) =
+                    Encoder::start(container, source, format, args.bitrate, &pending)?;
+                Ok(Self { encoder: Some(encoder), writer, pending: Some(pending), warnings })
+            }
+        }
+    }
+
+    /// Writes finite, interleaved samples, and leaves them rounded and clipped as they were stored.
+    pub fn write(&mut self, samples: &mut [f64]) -> Result<()> {
+        self.writer.write(samples).map_err(|error| blame(error, &mut self.encoder))
+    }
+
+    /// Returns the file, which is whole but has yet to be committed, and warnings of what was lost.
+    pub fn finish(mut self, input: &Input) -> Result<(Option<PendingFile>, Vec<String>)> {
+        let losses = self.writer.finish(input.reader());
+        self.warnings.extend(losses.map_err(|error| blame(error, &mut self.encoder))?);
+        if let (Some(encoder), Some(pending)) = (self.encoder, &self.pending) {
+            self.warnings.extend(encoder.finish(input.seconds_read(), pending.file())?);
+        }
+        Ok((self.pending, self.warnings))
+    }
+}
+
+/// If the pipe to FFmpeg breaks, FFmpeg knows why.
+fn blame(error: Error, encoder: &mut Option<Encoder>) -> Error {
+    encoder.as_mut().map_or(error, Encoder::failure)
+}
+
+fn open_sink(path: &Path, force: bool) -> Result<(Sink, Option<PendingFile>)> {
+    if is_standard_stream(path) {
+        ensure!(!io::stdout().is_terminal(), "it is a terminal; pipe it on or name a file");
+        return Ok((Sink::Stream(Box::new(io::stdout())), None));
+    }
+    // A rename would put a plain file in the place of the pipe or device.
+    if is_stream(path) {
+        return Ok((Sink::Stream(Box::new(File::options().write(true).open(path)?)), None));
+    }
+    let pending = PendingFile::create(path, force)?;
+    Ok((Sink::File(pending.file().try_clone()?), Some(pending)))
+}
+
+/// The tags of an input that is not WAV, AIFF or FLAC.
+fn flac_tags(input: &mut Input, warnings: &mut Vec<String>) -> Result<FlacTags> {
+    let reader = input.reader();
+    if reader.container().is_some() {
+        return Ok(FlacTags::default());
+    }
+    let has_tags = reader.has_foreign_tags();
+    if let Err(error) = input.probe() {
+        warnings.extend(has_tags.then(|| tags_lost(&error)));
+    }
+    let mut tags = input.source().map_or_else(|| Ok(Tags::default()), Tags::of_track)?;
+    warnings.append(&mut tags.warnings);
+    Ok(tags.into_flac())
+}
+
+fn tags_lost(cause: &Error) -> String {
+    format!("the input's tags are left out: {cause:#}")
+}
+
+fn warn_of_delay(source: &Source) -> Option<String> {
+    let delay_s = source.delay_after_picture_s().filter(|s| s.abs() >= NOTICEABLE_DELAY_S)?;
+    let (seconds, side) = (delay_s.abs(), if delay_s > 0.0 { "after" } else { "before" });
+    Some(format!("it starts {seconds:.3} s {side} the picture; place it there, or write a video"))
+}

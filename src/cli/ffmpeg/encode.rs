@@ -1,0 +1,209 @@
+//! The cleaned track, encoded by FFmpeg and joined with all else that the input holds.
+
+use std::fs::File;
+use std::io::{self, Write};
+
+use anyhow::{Error, Result, anyhow, ensure};
+use tempfile::NamedTempFile;
+
+use super::codecs::{Codec, Kbps, Recipe};
+use super::containers::{Container, Extras};
+use super::muxing::Muxing;
+use super::other_tracks::{self, Slot};
+use super::probe::Source;
+use super::process::{Call, Process};
+use super::tags::{self, Tags};
+use crate::audio::{Format, Writer};
+use crate::pending_file::PendingFile;
+
+/// Their timestamps come from a clock, which starts anywhere and may jump.
+const CLOCKED_FAMILIES: [&str; 3] = ["mpegts", "mpeg", "flv"];
+/// By how much a track's length may differ from the span of such a clock.
+const CLOCK_SLACK_S: f64 = 1.0;
+const LIBAVFORMAT_OF_FFMPEG_6: u32 = 60;
+const OPUS_DELAY_S: f64 = 0.0065;
+
+pub struct Encoder {
+    process: Process,
+    /// What FFmpeg reads besides the input: tags and covers.
+    _side_files: Vec<NamedTempFile>,
+    /// If the input's ID3 tag is kept whole: that tag, and the audio to put behind it.
+    id3_and_audio: Option<(Vec<u8>, NamedTempFile)>,
+    /// The length that the track must have if the other streams are to stay in step with it.
+    clock_span_s: Option<f64>,
+    carries_others: bool,
+    warnings: Vec<String>,
+}
+
+impl Encoder {
+    /// Returns the writer that feeds it, too. Without `source`, only the audio is written.
+    pub fn start(
+        container: &'static Container,
+        source: Option<&Source>,
+        format: Format,
+        asked_kbps: Option<u32>,
+        output: &PendingFile,
+    ) -> Result<(Self, Writer)> {
+        // Such a file may be about to be replaced by its own output.
+        let is_misnamed = |it: &Source| it.has_picture() && container.is_named_by(&it.path);
+        ensure!(
+            container.holds_picture() || !source.is_some_and(is_misnamed),
+            "the input has a picture in spite of its name, which would be lost; write .mkv or .wav"
+        );
+        let recipe = recipe(container, source, format, asked_kbps)?;
+        let (slots, mut warnings) = match source {
+            Some(source) => other_tracks::arrange(source, container),
+            None => (vec![Slot::Cleaned], Vec::new()),
+        };
+        warnings.extend(recipe.warning.clone());
+        let companion = source.filter(|_| slots.len() > 1);
+        let clocked = companion.filter(|source| CLOCKED_FAMILIES.contains(&source.family()));
+        let origin_s = clocked.and_then(|source| source.format.start_time).unwrap_or(0.0);
+        let start_s = companion.map_or(Ok(0.0), Source::first_sample_s)? - origin_s;
+        let mp3 = source.filter(|source| source.family() == "mp3" && container.muxer == "mp3");
+        let id3 = mp3.map_or(Ok(None), tags::whole_id3_tag)?;
+        let mut tags = match source.filter(|_| id3.is_none()) {
+            Some(source) if companion.is_some() => Tags::read(source, origin_s),
+            Some(source) => Tags::of_track(source)?,
+            None => Tags::default(),
+        };
+        fit_extras(&mut tags, container);
+        warnings.append(&mut tags.warnings);
+
+        let has_opus = recipe.codec == Codec::Opus
+            || slots
+                .iter()
+                .any(|slot| matches!(slot, Slot::Carried(stream, _) if stream.is_opus()));
+        let opus_lead_s =
+            if has_opus && companion.is_some() { opus_lead_s(container)? } else { 0.0 };
+        let lead_s = |is_opus| if is_opus { opus_lead_s } else { 0.0 };
+        let mut muxing =
+            Muxing::new(container, output, start_s + lead_s(recipe.codec == Codec::Opus));
+        for slot in &slots {
+            match (slot, source) {
+                (&Slot::Carried(stream, codec), Some(source)) => {
+                    muxing.add_carried(source, stream, codec, lead_s(stream.is_opus()) - origin_s);
+                }
+                _ => muxing.add_cleaned(&recipe, source),
+            }
+        }
+        muxing.add_tags(&tags, id3.is_some())?;
+        let id3_and_audio =
+            id3.map(|tag| output.scratch().map(|audio| (tag, audio))).transpose()?;
+        let path = id3_and_audio.as_ref().map_or(output.path(), |(_, audio)| audio.path());
+        let (process, pipe, side_files) = muxing.start(path)?;
+        let mut encoder = Self {
+            process,
+            _side_files: side_files,
+            id3_and_audio,
+            clock_span_s: clocked.filter(|it| it.family() != "flv").and_then(Source::duration_s),
+            carries_others: companion.is_some(),
+            warnings,
+        };
+        match Writer::relay(Box::new(pipe), recipe.format, recipe.encoding) {
+            Ok(writer) => Ok((encoder, writer)),
+            Err(_) => Err(encoder.failure()),
+        }
+    }
+
+    /// Why the writer's pipe has closed.
+    pub fn failure(&mut self) -> Error {
+        self.wait().err().unwrap_or_else(|| anyhow!("FFmpeg stopped before the end of the audio"))
+    }
+
+    /// Completes `output` once the writer is finished. Returns warnings of what was lost.
+    pub fn finish(mut self, written_s: f64, mut output: &File) -> Result<Vec<String>> {
+        ensure!(written_s > 0.0, "the input holds no audio; write WAV or FLAC instead");
+        ensure!(
+            self.clock_span_s.is_none_or(|span_s| (span_s - written_s).abs() < CLOCK_SLACK_S),
+            "the input's timestamps jump, so the sound would not stay with the picture; \
+             mend it first with `ffmpeg -i INPUT -map 0:v -map 0:a -c copy mended.mkv`"
+        );
+        let complaint = self.wait()?;
+        self.warnings.extend(complaint);
+        if let Some((tag, audio)) = &self.id3_and_audio {
+            output.write_all(tag)?;
+            io::copy(&mut audio.as_file(), &mut output)?;
+        }
+        Ok(self.warnings)
+    }
+
+    fn wait(&mut self) -> Result<Option<String>> {
+        self.process.finish().map_err(|error| {
+            let complaint = error.to_string();
+            let says = |phrases: &[&str]| phrases.iter().any(|phrase| complaint.contains(phrase));
+            if says(&["No space left", "quota", "too large", "SIGXFSZ"]) {
+                anyhow!("{complaint}; make room or write to another disk")
+            } else if says(&["Unknown encoder"]) {
+                anyhow!("{complaint}; install a fuller FFmpeg, or write another format")
+            } else if self.carries_others && says(&["not currently supported", "supported for"]) {
+                anyhow!("{complaint}; write the input's own format, or .mkv")
+            } else {
+                error
+            }
+        })
+    }
+}
+
+/// The input's codec and bit rate, where the container allows.
+fn recipe(
+    container: &Container,
+    source: Option<&Source>,
+    format: Format,
+    asked_kbps: Option<u32>,
+) -> Result<Recipe> {
+    let usual = container.codecs[0];
+    let kept = source.and_then(|source| {
+        let codec = Codec::of(source.track(), container.codecs)?;
+        // Few expect, or can play, lossless audio in MP4 or Ogg, unless they brought it so.
+        let is_expected =
+            source.family() == container.family || ["mov", "matroska"].contains(&container.muxer);
+        let stays_lossless = !usual.is_lossy() || is_expected && asked_kbps.is_none();
+        (codec.is_lossy() || stays_lossless).then_some((codec, source))
+    });
+    let codec = kept.map_or(usual, |(codec, _)| codec);
+    let kbps = match (asked_kbps, kept) {
+        (Some(kbps), _) => Kbps::Asked(kbps),
+        (None, Some((_, source))) if codec.is_lossy() => {
+            source.kbps()?.map_or(Kbps::Default, Kbps::Inherited)
+        }
+        _ => Kbps::Default,
+    };
+    let twin = kept.filter(|(_, source)| codec.is_lossy() || source.family() == container.family);
+    codec.recipe(format, twin.map(|(_, source)| source.track()), kbps)
+}
+
+/// How much too early FFmpeg writes Opus. Up to version 5 it leaves the encoder's delay out of
+/// Matroska's timestamps, though every reader takes it off them.
+fn opus_lead_s(container: &Container) -> Result<f64> {
+    if container.family != "matroska" {
+        return Ok(0.0);
+    }
+    let versions =
+        String::from_utf8_lossy(&Call::ffmpeg().words("-version").output()?).into_owned();
+    let major = versions.lines().find_map(|line| {
+        line.strip_prefix("libavformat")?.split('.').next()?.trim().parse::<u32>().ok()
+    });
+    Ok(if major.is_some_and(|major| major < LIBAVFORMAT_OF_FFMPEG_6) { OPUS_DELAY_S } else { 0.0 })
+}
+
+/// Brings chapters and covers into the container's form, or takes them out with a warning.
+fn fit_extras(tags: &mut Tags, container: &Container) {
+    if container.extras == Extras::Comments {
+        // FFmpeg 5 would round the second of a chapter up, and has no way to write a cover.
+        tags.spell_out_chapters();
+        tags.spell_out_cover();
+    }
+    let extension = container.extension();
+    if container.extras == Extras::Neither && !tags.chapters.is_empty() {
+        tags.chapters.clear();
+        tags.warnings.push(format!("the chapters are left out, since .{extension} has none"));
+    }
+    if !matches!(container.extras, Extras::CoverStreams | Extras::CoverFiles)
+        && !tags.covers.is_empty()
+    {
+        tags.covers.clear();
+        tags.warnings
+            .push(format!("a cover is left out, since FFmpeg cannot put it in .{extension}"));
+    }
+}

@@ -1,0 +1,230 @@
+//! What `ffprobe` says of a file.
+
+use std::collections::BTreeMap;
+use std::io::BufRead;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Deserializer};
+
+use super::process::Call;
+use crate::audio::read::check_track;
+
+/// How much of a track is weighed if the file does not state its bit rate.
+const WEIGHED_S: u32 = 600;
+
+pub type Fields = BTreeMap<String, String>;
+
+/// A file, and the audio track in it that is to be cleaned.
+#[derive(Deserialize)]
+pub struct Source {
+    #[serde(skip)]
+    pub path: PathBuf,
+    /// The track's place in `streams`.
+    #[serde(skip)]
+    position: usize,
+    pub format: FileFormat,
+    #[serde(default)]
+    pub streams: Vec<Stream>,
+    #[serde(default)]
+    pub chapters: Vec<Chapter>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct FileFormat {
+    format_name: String,
+    #[serde(deserialize_with = "number")]
+    pub start_time: Option<f64>,
+    #[serde(deserialize_with = "number")]
+    duration: Option<f64>,
+    pub tags: Fields,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Stream {
+    pub index: usize,
+    codec_type: String,
+    /// Empty if FFmpeg does not know the codec.
+    pub codec_name: String,
+    pub codec_tag_string: String,
+    pub profile: String,
+    pub sample_fmt: String,
+    #[serde(deserialize_with = "number")]
+    pub bits_per_raw_sample: Option<f64>,
+    #[serde(deserialize_with = "number")]
+    sample_rate: Option<f64>,
+    channels: usize,
+    #[serde(deserialize_with = "number")]
+    bit_rate: Option<f64>,
+    #[serde(deserialize_with = "number")]
+    start_time: Option<f64>,
+    #[serde(deserialize_with = "number")]
+    duration: Option<f64>,
+    pub disposition: BTreeMap<String, u8>,
+    pub tags: Fields,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Chapter {
+    #[serde(deserialize_with = "number")]
+    pub start_time: Option<f64>,
+    #[serde(deserialize_with = "number")]
+    pub end_time: Option<f64>,
+    pub tags: Fields,
+}
+
+/// Most numbers come as text.
+fn number<'de, D: Deserializer<'de>>(field: D) -> Result<Option<f64>, D::Error> {
+    let value = serde_json::Value::deserialize(field)?;
+    Ok(value.as_f64().or_else(|| value.as_str()?.parse().ok()))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Audio,
+    Picture,
+    Cover,
+    Subtitles,
+    Attachment,
+    Data,
+}
+
+impl Stream {
+    pub fn role(&self) -> Role {
+        match self.codec_type.as_str() {
+            "audio" => Role::Audio,
+            "video" if self.disposition.get("attached_pic") == Some(&1) => Role::Cover,
+            "video" => Role::Picture,
+            "subtitle" => Role::Subtitles,
+            "attachment" => Role::Attachment,
+            _ => Role::Data,
+        }
+    }
+
+    pub fn is_lossless(&self) -> bool {
+        self.codec_name.starts_with("pcm_")
+            || ["flac", "alac", "wavpack", "ape", "tta"].contains(&self.codec_name.as_str())
+    }
+
+    pub fn is_opus(&self) -> bool {
+        self.codec_name == "opus"
+    }
+
+    /// Such as `stream 3 (subtitle, dvd_subtitle)`.
+    pub fn name(&self) -> String {
+        let codec =
+            if self.codec_name.is_empty() { &self.codec_tag_string } else { &self.codec_name };
+        format!("stream {} ({}, {codec})", self.index, self.codec_type)
+    }
+
+    fn describe(&self) -> String {
+        let (codec, rate_hz) = (&self.codec_name, self.sample_rate.unwrap_or(0.0));
+        let mut text = format!("{codec}, {} ch, {rate_hz} Hz", self.channels);
+        let is_own_name = |name: &&str| !name.replace(' ', "").contains("SoundHandle");
+        let handler = field(&self.tags, "handler_name").filter(is_own_name);
+        let title = field(&self.tags, "title").or(field(&self.tags, "name")).or(handler);
+        let language = field(&self.tags, "language").filter(|&language| language != "und");
+        text.extend(language.map(|language| format!(", {}", language.escape_debug())));
+        text.extend(title.map(|title| format!(", {title:?}")));
+        text
+    }
+}
+
+/// Containers differ in the case of their keys.
+pub fn field<'a>(fields: &'a Fields, key: &str) -> Option<&'a str> {
+    fields.iter().find(|(found, _)| found.eq_ignore_ascii_case(key)).map(|(_, value)| &value[..])
+}
+
+impl Source {
+    /// `track` counts the audio tracks from 0.
+    pub fn probe(path: &Path, track: usize) -> Result<Self> {
+        // A name such as /dev/stdin would mean another file in another program.
+        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let mut call = Call::ffprobe();
+        let json = call
+            .words("-show_format -show_streams -show_chapters -of json")
+            .media(&path)
+            .output()?;
+        let source: Self = serde_json::from_str(&String::from_utf8_lossy(&json))
+            .context("ffprobe's answer cannot be understood; install FFmpeg again")?;
+        let tracks = source.tracks();
+        ensure!(!tracks.is_empty(), "it has no audio track");
+        check_track(&tracks, track)?;
+        let positions =
+            (0..source.streams.len()).filter(|&at| source.streams[at].role() == Role::Audio);
+        let position = positions.take(track + 1).last().unwrap_or(0);
+        Ok(Self { path, position, ..source })
+    }
+
+    pub(super) fn track(&self) -> &Stream {
+        &self.streams[self.position]
+    }
+
+    pub(super) fn all(&self, role: Role) -> impl Iterator<Item = &Stream> {
+        self.streams.iter().filter(move |stream| stream.role() == role)
+    }
+
+    /// A description of each audio track.
+    pub fn tracks(&self) -> Vec<String> {
+        self.all(Role::Audio).map(Stream::describe).collect()
+    }
+
+    /// FFmpeg's first name for the kind of file, such as `mov` for all that are like MP4.
+    pub fn family(&self) -> &str {
+        self.format.format_name.split(',').next().unwrap_or_default()
+    }
+
+    pub(super) fn has_picture(&self) -> bool {
+        self.all(Role::Picture).next().is_some()
+    }
+
+    pub fn duration_s(&self) -> Option<f64> {
+        self.track().duration.or(self.format.duration)
+    }
+
+    /// How much later than the picture the track starts.
+    pub fn delay_after_picture_s(&self) -> Option<f64> {
+        Some(self.track().start_time? - self.all(Role::Picture).next()?.start_time?)
+    }
+
+    /// When the first decoded sample is heard. The start that a track states may include its
+    /// encoder's delay.
+    pub(super) fn first_sample_s(&self) -> Result<f64> {
+        let options = format!("-map 0:{} -frames:a 1 -f framecrc pipe:1", self.track().index);
+        let listing = Call::ffmpeg().words("-copyts").media(&self.path).words(options).output()?;
+        first_time_s(&String::from_utf8_lossy(&listing))
+            .context("FFmpeg cannot tell when the input's audio starts; write WAV instead")
+    }
+
+    /// The track's bit rate, stated or measured.
+    pub(super) fn kbps(&self) -> Result<Option<f64>> {
+        if let Some(bits_per_s) = self.track().bit_rate {
+            return Ok(Some(bits_per_s / 1000.0));
+        }
+        let mut call = Call::ffprobe();
+        call.words(format!("-select_streams {} -read_intervals %+{WEIGHED_S}", self.track().index));
+        call.words("-show_entries packet=pts_time,size -of csv=p=0").media(&self.path);
+        let (mut process, packets) = call.start_reading()?;
+        let (mut first_s, mut bytes, mut kbps) = (None, 0.0, None);
+        for line in packets.lines() {
+            let line = line?;
+            let mut numbers = line.split(',').map_while(|text| text.parse::<f64>().ok());
+            if let (Some(time_s), Some(size)) = (numbers.next(), numbers.next()) {
+                let span_s = time_s - *first_s.get_or_insert(time_s);
+                kbps = (span_s > 0.0).then(|| 8.0 * bytes / span_s / 1000.0);
+                bytes += size;
+            }
+        }
+        process.finish().map(|_| kbps)
+    }
+}
+
+/// The listing has a line such as `#tb 0: 1/48000`, and then one of each frame's stream and ticks.
+fn first_time_s(listing: &str) -> Option<f64> {
+    let ticks_per_s = listing.lines().find_map(|line| line.strip_prefix("#tb 0: 1/"))?;
+    let ticks = listing.lines().find_map(|line| line.strip_prefix("0,"))?.split(',').next()?;
+    Some(ticks.trim().parse::<f64>().ok()? / ticks_per_s.trim().parse::<f64>().ok()?)
+}
