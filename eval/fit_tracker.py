@@ -1,6 +1,6 @@
 """Fit the coefficients of the `tracker` method, which its paper does not print.
 
-    fit_tracker.py ../shared/data/train > src/papers/tracker/coefficients.rs
+    fit_tracker.py "$KALMER_DATA/train" > src/papers/tracker/coefficients.rs
 
 The folder holds speech/librispeech/ and noise/, with Opus files. It needs ffmpeg. Equation numbers
 are those of Batina, Jensen and Heusdens. Step one fits a_s(k) to clean speech by (23). Step two

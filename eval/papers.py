@@ -2,7 +2,7 @@
 
     papers.py --kalmer target/release/kalmer
 
-Run it in the repository, with the recordings in ../shared/data. Three tables need more than a
+Run it in the repository, with the recordings in $KALMER_DATA. Three tables need more than a
 method's output, so they come from tests, which this runs with cargo.
 """
 
@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 import soundfile as sf
+from data import DATA
 from score import quality, ratio_db, through_kalmer, through_peer
 from speed import kalmer_cost, minute_of
 
-DATA = Path("../shared/data")
 ROY = ["single-pass", "iterative", "wavelet"]
 METHODS = [*ROY, "qmf", "augmented", "tracker", "adaptive-gain"]
 AT_5_DB = ["noizeus/white-05dB", "noizeus/factory2-05dB"]

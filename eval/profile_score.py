@@ -1,6 +1,6 @@
 """Score a learned profile beside the adaptive estimate, on a set with steady noise.
 
-    profile_score.py ../shared/data/podcast/steady --kalmer target/release/kalmer
+    profile_score.py podcast/steady --kalmer target/release/kalmer
 
 Each profile is learned from 3 s of the clip's own noise: the noisy file less its clean twin.
 """
@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import soundfile as sf
+from data import recordings
 from score import mean_scores, through_kalmer
 
 
@@ -35,8 +36,8 @@ def main() -> None:
     parser.add_argument("condition", type=Path, help="a folder of noisy FLAC files, beside clean/")
     parser.add_argument("--kalmer", type=Path, required=True, help="the kalmer program")
     args = parser.parse_args()
-    files = sorted(args.condition.glob("*.flac"))
-    print("adaptive", mean_scores(files, through_kalmer(files, args.kalmer, "")))
+    files = recordings(args.condition)
+    print("adaptive", mean_scores(files, through_kalmer(files, args.kalmer, "--noise adaptive")))
     print("profile ", mean_scores(files, with_own_profile(files, args.kalmer)))
 
 

@@ -1,0 +1,53 @@
+"""Score tracks that a platform has gated, beside the same tracks ungated.
+
+    gated.py --kalmer target/release/kalmer
+
+The podcast voices at -23 dBFS lie over hiss at -45. The gate opens for the voice, holds for 150 ms,
+and then lowers the whole track.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+from data import recordings
+from kept_voice import RATE, at_level, read
+from score import cleaned, quality
+
+VOICE_DB, HISS_DB, THRESHOLD_DB = -23, -45, -43
+FRAME_S, HOLD_S = 0.005, 0.15
+
+
+def gate(voice: np.ndarray, depth_db: float) -> np.ndarray:
+    frame = int(FRAME_S * RATE)
+    power = np.mean(voice[: len(voice) // frame * frame].reshape(-1, frame) ** 2, axis=1)
+    speaks = power > 10 ** (THRESHOLD_DB / 10)
+    is_open = np.convolve(speaks, np.ones(round(HOLD_S / FRAME_S)))[: len(speaks)] > 0
+    gains = np.where(is_open, 1, 10 ** (-depth_db / 20))
+    return np.interp(np.arange(len(voice)) / frame, np.arange(len(gains)), gains)
+
+
+def gated_pesq(depth_db: float, program: Path, flags: str = "") -> float:
+    random = np.random.default_rng(1)
+    voices = [at_level(read(path), VOICE_DB) for path in recordings("podcast/clean")]
+    noisy = [
+        ((x + at_level(random.standard_normal(len(x)), HISS_DB)) * gate(x, depth_db), RATE)
+        for x in voices
+    ]
+    outputs = cleaned(noisy, program, flags)
+    return float(np.mean([quality(*pair, RATE) for pair in zip(voices, outputs, strict=True)]))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--kalmer", type=Path, required=True, help="the kalmer program")
+    parser.add_argument("--flags", default="")
+    args = parser.parse_args()
+    for depth_db in (0, 12, 20, 30):
+        print(f"gated by {depth_db:2} dB: PESQ {gated_pesq(depth_db, args.kalmer, args.flags):.3f}")
+
+
+if __name__ == "__main__":
+    main()
