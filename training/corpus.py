@@ -1,30 +1,33 @@
-"""Reads folders of recordings into memory, with a part of each held out for validation."""
+"""Reads the sources of sources.toml into memory, with a part of each held out for validation."""
 
 import hashlib
 import subprocess
+import tomllib
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import soundfile as sf
 import soxr
 from scipy import ndimage, signal
 
-from engine import RATE_HZ
-
-# Noise is kept wider than the network's range, so that it still fills the range when slowed.
-NOISE_RATE_HZ = 2 * RATE_HZ
+MANIFEST = Path(__file__).with_name("sources.toml")
+FULL_RATE_HZ = 48000
 SUFFIXES = {".flac", ".g722", ".ogg", ".opus", ".wav"}
-HELD_OUT_SHARE = 0.08
-FLOOR_CUT_DB = 18
+HELD_OUT_SHARE = 0.05
+FLOOR_CUT_DB = 24
+# A floor nearer than this to the loud moments is more likely a held note.
+LEAST_FLOOR_DEPTH_DB = 22
 
 
-class Corpus(NamedTuple):
-    """Each entry of `voices` and `noises` is drawn equally often, and then one of its clips."""
+class Source(NamedTuple):
+    share: float
+    rate_hz: int
+    clips: list[np.ndarray]
 
-    voices: list[list[np.ndarray]]
-    noises: list[list[np.ndarray]]
-    clicks: list[np.ndarray]
+
+# By kind: speech, singing, calls, noise, clicks and rooms.
+Corpus = dict[str, list[Source]]
 
 
 def decode(path: Path, rate_hz: int) -> np.ndarray:
@@ -33,77 +36,75 @@ def decode(path: Path, rate_hz: int) -> np.ndarray:
         samples, source_hz = np.frombuffer(subprocess.check_output(command), np.float32), 16000
     else:
         frames, source_hz = sf.read(path, dtype="float32", always_2d=True)
-        samples = frames.mean(axis=1)
+        samples = frames[:, 0]
     return soxr.resample(samples, source_hz, rate_hz)
 
 
-def without_floor(speech: np.ndarray) -> np.ndarray:
+def without_floor(voice: np.ndarray, rate_hz: int) -> np.ndarray:
     """Lowers a recording's own steady noise, which the network would else learn to keep."""
-    spectra = signal.stft(speech, nperseg=512, noverlap=384)[2]
-    power = ndimage.uniform_filter(np.abs(spectra) ** 2, (3, 5)).clip(1e-20)
-    loudness = np.log(power).mean(axis=0)
-    sounding = loudness > np.log(1e-17)
+    frame = {"nperseg": rate_hz * 32 // 1000, "noverlap": rate_hz * 16 // 1000, "window": "cosine"}
+    spectra = signal.stft(voice, **frame)[2]
+    power = ndimage.uniform_filter(np.abs(spectra) ** 2, (3, 3)).clip(1e-20)
+    loudness = np.log(power[:200]).mean(axis=0)
+    # Clips are joined with silence, which says nothing of their floor.
+    sounding = ndimage.minimum_filter1d(loudness, 7) > np.log(1e-14)
     if not sounding.any():
-        return speech
+        return voice
     pauses = sounding & (loudness <= np.percentile(loudness[sounding], 6))
     floor = power[:, pauses].mean(axis=1, keepdims=True)
-    gain = np.maximum(1 - 2 * floor / power, 10 ** (-FLOOR_CUT_DB / 20))
-    return signal.istft(spectra * gain, nperseg=512, noverlap=384)[1][: len(speech)]
+    if floor[3:].sum() * 10 ** (LEAST_FLOOR_DEPTH_DB / 10) > np.percentile(power.sum(axis=0), 90):
+        return voice
+    gain = np.maximum(1 - 2.2 * floor / power, 10 ** (-FLOOR_CUT_DB / 20))
+    return signal.istft(spectra * gain, **frame)[1][: len(voice)]
 
 
-def read_voice(path: Path) -> list[np.ndarray]:
-    speech = decode(path, RATE_HZ)
-    if len(speech) < 1.5 * RATE_HZ:
+def read(path: Path, kind: str, rate_hz: int) -> list[np.ndarray]:
+    if path.suffix == ".g722" and path.stat().st_size < 12000:  # a prompt of under 1.5 s
         return []
-    pieces = np.array_split(speech, max(1, len(speech) // (15 * RATE_HZ)))
-    return [without_floor(piece) for piece in pieces if piece.any()]
+    sound = decode(path, rate_hz)
+    pieces = np.array_split(sound, max(1, len(sound) // (10 * rate_hz)))
+    pieces = [piece for piece in pieces if np.abs(piece).max() > 1e-3]
+    if kind in ("speech", "singing", "calls"):
+        pieces = [without_floor(piece, rate_hz) for piece in pieces]
+    # Half precision halves the memory. The gain keeps soft tails out of its coarse range.
+    return [(piece * (1000 / np.abs(piece).max())).astype(np.float16) for piece in pieces]
 
 
-def read_noise(path: Path) -> list[np.ndarray]:
-    noise = decode(path, NOISE_RATE_HZ)
-    pieces = np.array_split(noise, max(1, len(noise) // (10 * NOISE_RATE_HZ)))
-    return [piece for piece in pieces if piece.any()]
+def files_of(entry: dict[str, Any], data: Path, work: Path) -> list[Path]:
+    files = []
+    for pattern in entry["paths"]:
+        folder = work if pattern.startswith("debian/") else data / "train"
+        found = sorted(path for path in folder.glob(pattern) if path.suffix in SUFFIXES)
+        if not found:
+            raise SystemExit(f"{folder / pattern} names no audio; see docs/neural.md#training")
+        files += found
+    return files
 
 
-def read_clicks(path: Path) -> list[np.ndarray]:
-    return [decode(path, NOISE_RATE_HZ)]
-
-
-READERS = {"voice": read_voice, "noise": read_noise, "clicks": read_clicks}
-
-
-def clips_of(source: Path, kind: str, cache: Path) -> list[np.ndarray]:
-    """The clips of a file, or of all the files under a folder."""
-    files = sorted(path for path in [source, *source.rglob("*")] if path.suffix in SUFFIXES)
-    if not files:
-        raise SystemExit(f"{source} holds no audio: give a file or folder of {sorted(SUFFIXES)}")
-    key = repr([kind, [(path.name, path.stat().st_size) for path in files]])
+def clips_of(files: list[Path], kind: str, rate_hz: int, cache: Path) -> list[np.ndarray]:
+    key = repr([kind, rate_hz, [(path.name, path.stat().st_size) for path in files]])
     stored = cache / f"{hashlib.sha256(key.encode()).hexdigest()[:16]}.npz"
     if not stored.exists():
-        clips = [clip.astype(np.float32) for path in files for clip in READERS[kind](path)]
+        clips = [clip for path in files for clip in read(path, kind, rate_hz)]
         cache.mkdir(parents=True, exist_ok=True)
         np.savez(stored.with_suffix(".part.npz"), *clips)
         stored.with_suffix(".part.npz").replace(stored)
     return list(np.load(stored).values())
 
 
-def load(
-    voices: list[Path], noises: list[Path], clicks: list[Path], cache: Path
-) -> tuple[Corpus, Corpus]:
-    """The training and the validation corpus. A source that is named twice is drawn twice."""
-    parts = (Corpus([], [], []), Corpus([], [], []))
-    for kind, sources in [("voice", voices), ("noise", noises), ("clicks", clicks)]:
-        clips = {source: clips_of(source, kind, cache) for source in sources}
-        for source in sources:
+def load(data: Path, work: Path, manifest: Path = MANIFEST) -> tuple[Corpus, Corpus]:
+    """The training and the validation corpus."""
+    training: Corpus = {}
+    held_out: Corpus = {}
+    for kind, entries in tomllib.loads(manifest.read_text()).items():
+        for entry in entries:
+            rate_hz = 2 * entry.get("top_hz", FULL_RATE_HZ // 2)
+            clips = clips_of(files_of(entry, data, work), kind, rate_hz, work / "cache")
             # The last clips are held out together, so that speakers and keyboards stay apart.
-            kept = len(clips[source]) - round(HELD_OUT_SHARE * len(clips[source]))
-            for corpus, part in zip(
-                parts, (clips[source][:kept], clips[source][kept:]), strict=True
-            ):
-                if kind == "clicks":
-                    corpus.clicks.extend(part)
-                elif part:
-                    (corpus.voices if kind == "voice" else corpus.noises).append(part)
-    if not all(parts[1]):
-        raise SystemExit("too little audio to hold any out: give minutes of each kind at least")
-    return parts
+            kept = len(clips) - round(HELD_OUT_SHARE * len(clips))
+            for corpus, part in [(training, clips[:kept]), (held_out, clips[kept:])]:
+                if part:
+                    corpus.setdefault(kind, []).append(Source(entry["share"], rate_hz, part))
+    if held_out.keys() != training.keys():
+        raise SystemExit(f"{manifest} has too little to hold any out: give minutes of each kind")
+    return training, held_out

@@ -2,31 +2,25 @@
 
 from pathlib import Path
 
-import jax.numpy as jnp
 import network
 import numpy as np
 
 WEIGHTS_FILE = Path("assets/network.bin")
 ANSWERS_FILE = Path("tests/fixtures/network-answers.bin")
-ANSWER_STEPS = 48
+ANSWER_STEPS = 16
 
 
-def weights_bytes(weights: network.Weights) -> bytes:
-    return b"".join(np.asarray(weights[name], "<f4").tobytes() for name in network.SHAPES)
+def read_weights(path: Path) -> np.ndarray:
+    weights = np.fromfile(path, "<f4")
+    if len(weights) != network.ENDS[-1]:
+        raise SystemExit(f"{path} holds {len(weights)} weights, not the {network.ENDS[-1]} needed")
+    return weights
 
 
-def answers_bytes(weights: network.Weights, features: np.ndarray) -> bytes:
-    """For each step, a row of points for every feature and then one for each hop's answer."""
+def export(weights: np.ndarray, features: np.ndarray, root: Path) -> None:
+    """`features` are those of one stream, as [step, feature, point]."""
     features = features[:ANSWER_STEPS]
-    answers = network.log_snr(weights, network.fresh_memory(1), jnp.asarray(features[:, None]))[0]
-    return np.concatenate([features.swapaxes(1, 2), answers[:, :, 0]], 1).astype("<f4").tobytes()
-
-
-def export(weights: network.Weights, features: np.ndarray, root: Path) -> None:
-    """`features` are those of one stream, as [step, point, feature]."""
-    for name, content in [
-        (WEIGHTS_FILE, weights_bytes(weights)),
-        (ANSWERS_FILE, answers_bytes(weights, features)),
-    ]:
+    answers = np.reshape(network.answers(weights, features), (ANSWER_STEPS, -1, network.POINTS))
+    for name, values in [(WEIGHTS_FILE, weights), (ANSWERS_FILE, np.hstack([features, answers]))]:
         (root / name).parent.mkdir(parents=True, exist_ok=True)
-        (root / name).write_bytes(content)
+        (root / name).write_bytes(values.astype("<f4").tobytes())

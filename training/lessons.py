@@ -1,95 +1,140 @@
-"""Fresh mixtures of voice and noise, with the engine's features. A seed gives the same lesson."""
+"""An endless supply of fresh mixtures, in the form that the engine sees. A seed fixes them all."""
 
-from pathlib import Path
+import functools
 from typing import NamedTuple
 
-import effects as fx
 import numpy as np
 import soxr
 from corpus import Corpus
-from noises import hum, noise
-from numpy.random import Generator
-from voices import voice
+from mixtures import mixture
+from native import BANDS, HOPS_PER_S, TREBLE_POINTS, Native, Stream
+from noises import noise
+from scipy import fft
+from studio import Studio, fitted
+from voices import Voice, voice
 
-from engine import HOP_SAMPLES, RATE_HZ, STEP_SAMPLES, Heard, hear
-
-STREAMS = 12
-SEGMENTS = 6
-SEGMENT_STEPS = 128
-STREAM_SAMPLES = SEGMENTS * SEGMENT_STEPS * STEP_SAMPLES
-# The filter's output is this far behind the first hop that a step serves.
-LAG_SAMPLES = 3 * HOP_SAMPLES
-# Long enough for the tracker to take a buzz for noise.
-LEAD_IN_SAMPLES = 1300 * STEP_SAMPLES
-
-
-class Segment(NamedTuple):
-    """A second of every stream. The gradient runs through one segment, and the state on."""
-
-    features: np.ndarray  # [step, stream, point, feature]
-    split_hz: np.ndarray  # [step, stream]
-    noisy: np.ndarray  # [stream, sample], two hops longer than `clean`
-    clean: np.ndarray  # [stream, sample]
+# The gradient runs through a segment of 2 s, and the memory on to the next.
+SEGMENT_STEPS = 256
+NARROW_HZ, WIDE_HZ = 16000, 40000
+# The rates that a mixture may end at, and how often. The engine's grid is the same at all.
+FINAL_RATES_HZ = {NARROW_HZ: {16000: 95, 8000: 5}, WIDE_HZ: {40000: 88, 32000: 5, 22000: 7}}
+# The first band of each point above 8 kHz, and the end of the last.
+TREBLE_EDGES = np.array([64, 72, 80, 88, 96, 112, 128, 144, 160])
+# Making a voice or a noise takes longer than mixing, so each is used this often, with others.
+REUSES, REUSE_GAP = 6, 4
 
 
-def mixture(random: Generator, corpus: Corpus) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """What only the engine hears first, the noisy stream, and the clean one."""
-    clean = voice(random, corpus, STREAM_SAMPLES) * (random.random() > 0.03)
-    is_nearly_clean = random.random() < 0.08
-    snr_db = random.uniform(30, 70) if is_nearly_clean else random.triangular(-3, 13, 32)
-    background = noise(random, corpus, STREAM_SAMPLES) * fx.amplitude(-snr_db)
-    if random.random() < 0.06:
-        background[: random.integers(STREAM_SAMPLES)] *= fx.amplitude(random.uniform(-25, 8))
-    lead_in = np.zeros(0, np.float32)
-    if random.random() < 0.03:
-        buzz = hum(random, corpus, LEAD_IN_SAMPLES + STREAM_SAMPLES)
-        buzz *= fx.amplitude(random.uniform(-25, 3)) / fx.rms(buzz)
-        lead_in = buzz[:LEAD_IN_SAMPLES] + np.resize(background, LEAD_IN_SAMPLES)
-        background += buzz[LEAD_IN_SAMPLES:]
-    noisy = clean + background
-    if random.random() < 0.04:
-        start = max(0, int(random.uniform(-0.3, 0.8) * STREAM_SAMPLES))
-        gap = slice(start, start + random.integers(RATE_HZ))
-        noisy[gap] = clean[gap] = 0
-    return lead_in, noisy, clean
+class Course(NamedTuple):
+    """What one of a batch's streams always holds."""
+
+    rate_hz: int
+    segments: int
+    is_live: bool = False
+    dries: bool = False
 
 
-def stream(
-    random: Generator, corpus: Corpus, program: Path
-) -> tuple[Heard, np.ndarray, np.ndarray]:
-    lead_in, noisy, clean = mixture(random, corpus)
-    rate_hz = RATE_HZ // 2 if random.random() < 0.03 else RATE_HZ
-    if rate_hz < RATE_HZ or random.random() < 0.1:
-        # As if recorded at a lower rate.
-        top_hz = rate_hz if rate_hz < RATE_HZ else random.choice([8000, 11025, 12000, 14000, 15000])
-        noisy, clean = (
-            np.resize(soxr.resample(soxr.resample(x, RATE_HZ, top_hz), top_hz, RATE_HZ), len(x))
-            for x in (noisy, clean)
-        )
-    heard = hear(program, np.concatenate([lead_in, noisy])[:: RATE_HZ // rate_hz], rate_hz)
-    skipped = len(lead_in) // STEP_SAMPLES
-    return Heard(heard.features[skipped:], heard.split_hz[skipped:]), noisy, clean
+COURSES = [
+    Course(NARROW_HZ, 2),
+    Course(NARROW_HZ, 2),
+    Course(WIDE_HZ, 2),
+    Course(WIDE_HZ, 3),
+    Course(NARROW_HZ, 3),
+    Course(NARROW_HZ, 4),
+    Course(WIDE_HZ, 5),
+    Course(NARROW_HZ, 7),
+    Course(NARROW_HZ, 2, is_live=True),
+    Course(NARROW_HZ, 3, is_live=True),
+    Course(WIDE_HZ, 2, is_live=True),
+    Course(WIDE_HZ, 5, is_live=True),
+    Course(NARROW_HZ, 3, dries=True),
+    Course(WIDE_HZ, 3, dries=True),
+    Course(NARROW_HZ, 4, dries=True),
+    Course(WIDE_HZ, 4, is_live=True, dries=True),
+]
 
 
-def segments(streams: list[tuple[Heard, np.ndarray, np.ndarray]]) -> list[Segment]:
-    heard, noisy, clean = zip(*streams, strict=True)
-    features = np.stack([each.features for each in heard], axis=1)
-    split_hz = np.stack([each.split_hz for each in heard], axis=1)
-    late_noisy, late_clean = (
-        np.pad(np.array(x, np.float32), [(0, 0), (LAG_SAMPLES, 0)]) for x in (noisy, clean)
+class Truth(NamedTuple):
+    """What the loss needs, by hop of the filter's output."""
+
+    noisy: np.ndarray  # [hop, part, band]
+    clean: np.ndarray
+    # [hop, 3, point]: the mean power of the noisy bands, of the clean ones, and their product
+    treble: np.ndarray
+
+
+class Lesson(NamedTuple):
+    stream: Stream
+    truth: Truth
+
+    def segment(self, index: int) -> "Lesson":
+        steps = slice(index * SEGMENT_STEPS, (index + 1) * SEGMENT_STEPS)
+        hops = slice(2 * steps.start, 2 * steps.stop)
+        heard, observed = self.stream.heard[steps], self.stream.observed[hops]
+        stream = self.stream._replace(heard=heard, observed=observed)
+        return Lesson(stream, Truth(*(part[hops] for part in self.truth)))
+
+
+def bands_of(samples: np.ndarray, rate_hz: int) -> np.ndarray:
+    """The engine's filter bank, from the frame that ends two hops before the stream starts."""
+    hop = rate_hz // HOPS_PER_S
+    window = np.sin(np.pi * (np.arange(2 * hop, dtype=np.float32) + 0.5) / (2 * hop)) / hop**0.5
+    frames = np.lib.stride_tricks.sliding_window_view(np.pad(samples, (3 * hop, 0)), 2 * hop)
+    bands = fft.rfft(frames[::hop] * window)
+    return np.pad(bands, [(0, 0), (0, BANDS - hop)]) if hop < BANDS else bands
+
+
+def parts(bands: np.ndarray) -> np.ndarray:
+    return np.stack([bands.real[:, :BANDS], bands.imag[:, :BANDS]], axis=1)
+
+
+def treble_sums(noisy: np.ndarray, clean: np.ndarray) -> np.ndarray:
+    noisy, clean = (x[:, BANDS : TREBLE_EDGES[-1]].view(np.float32) for x in (noisy, clean))
+    point = np.searchsorted(TREBLE_EDGES, BANDS + np.arange(noisy.shape[1]) // 2, "right") - 1
+    to_points = (np.eye(TREBLE_POINTS)[point] / np.diff(TREBLE_EDGES)).astype(np.float32)
+    return np.stack([x @ to_points for x in (noisy * noisy, clean * clean, noisy * clean)], axis=1)
+
+
+def lesson(
+    native: Native, course: Course, noisy: np.ndarray, clean: np.ndarray, rate_hz: int
+) -> Lesson:
+    steps = course.segments * SEGMENT_STEPS
+    length = (2 * steps + 1) * rate_hz // HOPS_PER_S
+    # The same sound then gives the same bands at every rate.
+    noisy, clean = (fitted(x, length) * (NARROW_HZ / rate_hz) ** 0.5 for x in (noisy, clean))
+    noisy_bands, clean_bands = bands_of(noisy, rate_hz), bands_of(clean, rate_hz)
+    # The first step comes with the second hop. Unless live, the bands wait two and lag one more.
+    taken, put_out = (slice(at, at + 2 * steps) for at in ((3, 3) if course.is_live else (1, 0)))
+    heard, noisy_parts = native.hear(noisy, rate_hz, steps), parts(noisy_bands)
+    treble = treble_sums(noisy_bands[taken], clean_bands[taken])
+    return Lesson(
+        Stream(heard, noisy_parts[taken], course.is_live, course.dries),
+        Truth(noisy_parts[put_out], parts(clean_bands[put_out]), treble),
     )
-    length = SEGMENT_STEPS * STEP_SAMPLES
-    return [
-        Segment(
-            np.ascontiguousarray(features[step : step + SEGMENT_STEPS]),
-            split_hz[step : step + SEGMENT_STEPS],
-            late_noisy[:, step * STEP_SAMPLES :][:, : length + STEP_SAMPLES],
-            late_clean[:, step * STEP_SAMPLES :][:, :length],
-        )
-        for step in range(0, len(features), SEGMENT_STEPS)
-    ]
 
 
-def lesson(seed: list[int], corpus: Corpus, program: Path) -> list[Segment]:
-    random = np.random.default_rng(seed)
-    return segments([stream(random, corpus, program) for _ in range(STREAMS)])
+class Pupil:
+    """One stream of the batch, which takes lesson after lesson of one course."""
+
+    def __init__(self, seed: list[int], course: Course, corpus: Corpus, native: Native) -> None:
+        self.seed, self.course, self.corpus, self.native = seed, course, corpus, native
+        self.length = (2 * course.segments * SEGMENT_STEPS + 1) * course.rate_hz // HOPS_PER_S
+        self.voice = functools.lru_cache(REUSES * REUSE_GAP)(self.make_voice)
+        self.noise = functools.lru_cache(REUSES * REUSE_GAP)(self.make_noise)
+
+    def studio(self, purpose: int, index: int) -> Studio:
+        return Studio([*self.seed, purpose, index], self.course.rate_hz, self.corpus)
+
+    def make_voice(self, index: int) -> Voice:
+        return voice(self.studio(0, index), self.length, 0.72 if self.course.dries else 0.17)
+
+    def make_noise(self, index: int) -> np.ndarray:
+        return noise(self.studio(1, index), self.length)
+
+    def lesson(self, index: int) -> Lesson:
+        studio, (first, use) = self.studio(2, index), divmod(index, REUSES)
+        sounds = self.voice(first + use * REUSE_GAP), self.noise(first + (REUSES - use) * REUSE_GAP)
+        noisy, clean = mixture(studio, *sounds, self.course.dries)
+        rate_hz = studio.pick(FINAL_RATES_HZ[studio.rate_hz])
+        if rate_hz != studio.rate_hz:
+            noisy, clean = (soxr.resample(x, studio.rate_hz, rate_hz) for x in (noisy, clean))
+        return lesson(self.native, self.course, noisy, clean, rate_hz)

@@ -1,24 +1,32 @@
-"""How far an output is from the clean voice, whose active level is 1. Signals are [stream, sample].
+"""How far the filter's output is from the clean voice, whose active level is 1.
 
-Three measures add up: the error in compressed spectra; a disturbance in loudness after PESQ
-(Rix et al.), as Martín-Doñas et al. made it a loss; and the match of envelopes after STOI
-(Taal et al.).
+Four measures add up: the error in compressed spectra; a disturbance in loudness after PESQ
+(Rix et al.), as Martín-Doñas et al. made it a loss; the match of envelopes after STOI
+(Taal et al.); and the share of the voice that is lost where it stands clear of the noise.
 """
 
+import functools
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from lessons import NARROW_HZ, Truth
+from native import BANDS
 
-from engine import RATE_HZ
-
+# The engine's mix at its most Reduction. With less, the network learns to cut holes in the voice.
+FLOOR = 10 ** (-40 / 20)
 FRAME_SAMPLES = 512
 WINDOW = np.hanning(FRAME_SAMPLES + 1)[:-1].astype(np.float32)
-BIN_HZ = np.fft.rfftfreq(FRAME_SAMPLES, 1 / RATE_HZ)
+BIN_HZ = np.fft.rfftfreq(FRAME_SAMPLES, 1 / NARROW_HZ)
 COMPRESSION = 0.3
 # Losing the voice is worse than leaving noise.
-LOST_VOICE_WEIGHT = 1.5
+LOST_VOICE_WEIGHT = 1.4
+TREBLE_WEIGHT = 0.25
+TREBLE_FRAME_HOPS = 4
+KEPT_FRAME_HOPS = 64
+BANK_WINDOW = np.sin(np.pi * (np.arange(2 * BANDS, dtype=np.float32) + 0.5) / (2 * BANDS))
 
 
 def bark(hz: np.ndarray) -> np.ndarray:
@@ -46,6 +54,23 @@ class Losses(NamedTuple):
     spectral: Array
     disturbance: Array
     envelope: Array
+    lost: Array
+
+
+WEIGHTS = np.array([1.0, 0.35, 1.0, 0.6], np.float32)
+
+
+def joined(bands: Array) -> Array:
+    """From [stream, hop, part, band] to a whole number of syllables at 16 kHz."""
+    frames = jnp.fft.irfft(jax.lax.complex(bands[:, :, 0], bands[:, :, 1]), 2 * BANDS)
+    heads, tails = jnp.split(frames * (BANK_WINDOW * BANDS**0.5), 2, axis=-1)
+    samples = (heads[:, 1:] + tails[:, :-1]).reshape(len(bands), -1)
+    syllables = (samples.shape[1] // (FRAME_SAMPLES // 2) - 1) // SYLLABLE_FRAMES
+    return samples[:, : (syllables * SYLLABLE_FRAMES + 1) * FRAME_SAMPLES // 2]
+
+
+def in_frames(x: Array, hops: int) -> Array:
+    return x.reshape(len(x), -1, hops, *x.shape[2:]).mean(axis=2)
 
 
 def spectra(x: Array) -> tuple[Array, Array, Array]:
@@ -59,8 +84,27 @@ def spectral(clean: tuple[Array, ...], output: tuple[Array, ...]) -> Array:
     excess = jnp.sqrt(output[2]) * scale - jnp.sqrt(clean[2]) * clean_scale
     magnitude = jnp.where(excess < 0, LOST_VOICE_WEIGHT, 1) * excess**2
     phase = sum((output[part] * scale - clean[part] * clean_scale) ** 2 for part in (0, 1))
-    # The root gives nearly clean streams their say.
-    return jnp.sqrt((0.8 * magnitude + 0.2 * phase).mean(axis=(1, 2)) + 1e-3).mean()
+    return (0.8 * magnitude + 0.2 * phase).mean(axis=(1, 2))
+
+
+def spectral_treble(gain: Array, treble: Array) -> Array:
+    """The same from each point's powers, which give no phase but do give the error's power."""
+    noisy, clean, product = jnp.moveaxis(treble, 2, 0) * (WINDOW**2).sum()
+    error = gain * (gain * noisy - 2 * product) + clean
+    output, clean, error = (
+        in_frames(x, TREBLE_FRAME_HOPS) for x in (gain**2 * noisy, clean, error)
+    )
+    excess = (output + 1e-4) ** (COMPRESSION / 2) - (clean + 1e-4) ** (COMPRESSION / 2)
+    magnitude = jnp.where(excess < 0, LOST_VOICE_WEIGHT, 1) * excess**2
+    phase = error * (output + clean + 1e-4) ** (COMPRESSION - 1)
+    return (0.85 * magnitude + 0.15 * phase).mean(axis=(1, 2))
+
+
+def lost_share(kept: Array, clean: Array, noise: Array, least_power: float) -> Array:
+    """All are powers by [stream, hop, ...]. A soft sigh counts for as much as a loud word."""
+    frames = (len(kept), kept.shape[1] // KEPT_FRAME_HOPS, -1)
+    kept, clean, noise = (x.reshape(frames).mean(axis=2) for x in (kept, clean, noise))
+    return ((clean - kept).clip(0) / (clean + 4 * noise + least_power)).mean(axis=1)
 
 
 def loudness(power: Array) -> Array:
@@ -93,7 +137,7 @@ def disturbance(clean_power: Array, power: Array) -> Array:
         # PESQ stops at the limit. A slight slope past it lets the worst frames still teach.
         limited = jnp.minimum(frames, 0.97 * MOST_DISTURBANCE + 0.03 * frames)
         syllables = limited.reshape(len(frames), -1, SYLLABLE_FRAMES)
-        return jnp.sqrt((((syllables**6).mean(axis=-1) + 1e-6) ** (1 / 3)).mean(axis=-1)).mean()
+        return jnp.sqrt((((syllables**6).mean(axis=-1) + 1e-6) ** (1 / 3)).mean(axis=-1))
 
     return 0.1 * over_time(symmetric) + 0.0309 * over_time(asymmetric)
 
@@ -105,13 +149,34 @@ def envelope(clean_power: Array, power: Array) -> Array:
     speaks = (clean**2).sum(axis=-1).mean(axis=-1) > 0.02 * (WINDOW**2).sum() * len(BIN_HZ)
     clean, heard = (x - x.mean(axis=2, keepdims=True) for x in (clean, heard))
     spread = jnp.sqrt(((clean**2).sum(axis=2) + 1e-3) * ((heard**2).sum(axis=2) + 1e-3))
-    return ((1 - (clean * heard).sum(axis=2) / spread).mean(axis=-1) * speaks).mean()
+    return ((1 - (clean * heard).sum(axis=2) / spread).mean(axis=-1) * speaks).mean(axis=1)
 
 
-def losses(clean: Array, output: Array) -> Losses:
-    clean_spectra, output_spectra = spectra(clean), spectra(output)
+def losses(cleaned: Array, truth: Truth) -> Losses:
+    """For each stream of what the filter put out."""
+    noisy, clean, treble = map(jnp.asarray, truth)
+    speech, snr = cleaned[..., : 2 * BANDS].reshape(noisy.shape), cleaned[..., 2 * BANDS :]
+    output = speech + FLOOR * (noisy - speech)
+    # Where the SNR is flat, the robust gain is the square of Wiener's.
+    gain = FLOOR + (1 - FLOOR) * (snr / (1 + snr)) ** 2
+
+    clean_spectra, output_spectra = spectra(joined(clean)), spectra(joined(output))
+    error = spectral(clean_spectra, output_spectra) + TREBLE_WEIGHT * spectral_treble(gain, treble)
+    lost = lost_share(output * clean, clean**2, (noisy - clean) ** 2, 0.01)
+    noisy, clean, product = jnp.moveaxis(treble, 2, 0)
+    lost += TREBLE_WEIGHT * lost_share(gain * clean, clean, noisy - 2 * product + clean, 3e-4)
     return Losses(
-        spectral(clean_spectra, output_spectra),
+        # The root gives nearly clean streams their say.
+        jnp.sqrt(error + 1e-3),
         disturbance(clean_spectra[2], output_spectra[2]),
         envelope(clean_spectra[2], output_spectra[2]),
+        lost,
     )
+
+
+@jax.jit
+@functools.partial(jax.grad, has_aux=True)
+def slope_and_losses(cleaned: Array, truth: Truth) -> tuple[Array, Array]:
+    """The slope of the streams' summed loss, and its parts as [stream, measure]."""
+    parts = jnp.stack(losses(cleaned, truth), axis=1)
+    return (parts @ WEIGHTS).sum(), parts

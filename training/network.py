@@ -1,144 +1,115 @@
-"""The network, as src/engine/speech/neural/network.rs runs it. Arrays are [step, stream, ...]."""
-
-from typing import NamedTuple
+"""The network, written plainly. The engine and the trainer's inner loops are tested against it."""
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from engine import FEATURES, NEPERS_PER_UNIT, POINTS, POSTERIOR_FEATURE, PRIOR_FEATURE
-
-CHUNK_POINTS = 8
+# As in the engine's points.rs, features.rs and weights.rs.
+POINTS, FEATURES = 96, 10
+CHUNK_POINTS, MARGIN_POINTS = 8, 2
 CHUNKS = POINTS // CHUNK_POINTS
-WIDTH = 32
-CONTEXT = 96
-RESULTS = 4
+WIDTH, HIDDEN, CONTEXT, SQUEEZED = 64, 128, 128, 16
+# At each latency: an offset for each hop, weights for three features, and the direct share.
+PARTS = 6
+MEMORY = 2 * CHUNKS * WIDTH + CONTEXT
 
-# In the order of the weights' file. A bias of several rows has one for each chunk.
-SHAPES = {
-    "embed": (2 * CHUNK_POINTS * FEATURES, WIDTH),
-    "embed_bias": (CHUNKS, WIDTH),
-    "gather": (CHUNKS * WIDTH, CONTEXT),
-    "gather_bias": (CONTEXT,),
-    "spread": (CONTEXT, WIDTH),
-    "context_input": (CONTEXT, 3 * CONTEXT),
-    "context_bias": (3 * CONTEXT,),
-    "context_memory": (CONTEXT, 3 * CONTEXT),
-    "scatter": (CONTEXT, CHUNKS * WIDTH),
-    "chunk_input": (WIDTH, 3 * WIDTH),
-    "chunk_bias": (CHUNKS, 3 * WIDTH),
-    "chunk_memory": (WIDTH, 3 * WIDTH),
-    "blend": (WIDTH, WIDTH),
-    "blend_bias": (CHUNKS, WIDTH),
-    "result": (WIDTH, RESULTS * CHUNK_POINTS),
-    "result_bias": (CHUNKS, RESULTS * CHUNK_POINTS),
+Shapes = dict[str, tuple[int, ...]]
+
+
+def dense(name: str, inputs: int, outputs: int, bias_rows: int = CHUNKS) -> Shapes:
+    return {name: (inputs, outputs), f"{name}_bias": (bias_rows, outputs)}
+
+
+def gated(name: str, inputs: int, width: int, bias_rows: int = CHUNKS) -> Shapes:
+    return dense(name, inputs, 3 * width, bias_rows) | {f"{name}_memory": (width, 3 * width)}
+
+
+# In the order of the weights' file.
+SHAPES: Shapes = {
+    **dense("embed", (CHUNK_POINTS + 2 * MARGIN_POINTS) * FEATURES, WIDTH),
+    "first_across": (CHUNKS, CHUNKS, WIDTH),
+    **gated("first", WIDTH, WIDTH),
+    "middle_across": (CHUNKS, CHUNKS, WIDTH),
+    **dense("widen", WIDTH, HIDDEN),
+    "narrow": (HIDDEN, WIDTH),
+    **dense("squeeze", WIDTH, SQUEEZED),
+    **gated("context", CHUNKS * SQUEEZED, CONTEXT, 1),
+    "scatter": (CONTEXT, CHUNKS * SQUEEZED),
+    "expand": (SQUEEZED, WIDTH),
+    "last_across": (CHUNKS, CHUNKS, WIDTH),
+    **gated("last", WIDTH, WIDTH),
+    **dense("blend", WIDTH, WIDTH),
+    **dense("result", WIDTH, 2 * PARTS * CHUNK_POINTS),
 }
-Weights = dict[str, Array]
+ENDS = np.cumsum([np.prod(shape) for shape in SHAPES.values()])
 
 
-class Memory(NamedTuple):
-    context: Array  # [stream, CONTEXT]
-    chunks: Array  # [stream * CHUNKS, WIDTH]
+def named(weights: np.ndarray) -> dict[str, np.ndarray]:
+    """Views of the parts of a flat array."""
+    parts = zip(SHAPES.items(), [0, *ENDS], ENDS, strict=False)
+    return {name: weights[start:end].reshape(shape) for (name, shape), start, end in parts}
 
 
-def fresh_memory(streams: int) -> Memory:
-    return Memory(jnp.zeros((streams, CONTEXT)), jnp.zeros((streams * CHUNKS, WIDTH)))
+def is_matrix(name: str) -> bool:
+    return not name.endswith(("bias", "across"))
 
 
-def fresh_weights(seed: int) -> Weights:
-    random = np.random.default_rng(seed)
-    weights = {
-        name: np.zeros(shape) if "bias" in name else random.normal(0, shape[0] ** -0.5, shape)
-        for name, shape in SHAPES.items()
-    }
-    for name in ["result", "scatter", "spread"]:
-        weights[name] *= 0.1
-    # Memories start with a range of lengths, and the result as half of the adaptive prior.
-    weights["context_bias"][:CONTEXT] = np.linspace(-4, 1, CONTEXT)
-    weights["chunk_bias"][:, :WIDTH] = np.linspace(-3, 2, WIDTH)
-    weights["result_bias"][:, 2 * CHUNK_POINTS : 3 * CHUNK_POINTS] = 0.5
-    return {name: jnp.asarray(values, jnp.float32) for name, values in weights.items()}
+def fresh_weights(seed: int) -> np.ndarray:
+    random, weights = np.random.default_rng(seed), np.zeros(ENDS[-1], np.float32)
+    parts = named(weights)
+    for name, part in parts.items():
+        scale = 0.2 if name in ("result", "narrow", "expand") else 1
+        if is_matrix(name):
+            part[:] = random.normal(0, scale * len(part) ** -0.5, part.shape)
+        elif name.endswith("across"):
+            distance = np.abs(np.subtract.outer(range(CHUNKS), range(CHUNKS)))[..., None]
+            part[:] = random.normal(0, 0.25, part.shape) / (1 + distance)
+    # Memories start with a range of lengths, and the result near the measured SNR.
+    parts["context_bias"][:, :CONTEXT] = np.linspace(-4.5, 1, CONTEXT)
+    parts["first_bias"][:, :WIDTH] = parts["last_bias"][:, :WIDTH] = np.linspace(-3.5, 2, WIDTH)
+    starts = np.array([0, 0, 0.6, 0.1, 0.2, 0.7])
+    parts["result_bias"].reshape(CHUNKS, 2, PARTS, CHUNK_POINTS)[:] = starts[:, None]
+    return weights
 
 
-def gates(given: Array, recalled: Array) -> tuple[Array, Array, Array]:
-    """Of a gated recurrent unit: how far it moves, how much it uses its state, and its aim."""
-    width = given.shape[-1] // 3
-    both = 0.5 + 0.5 * jnp.tanh(0.5 * (given[..., : 2 * width] + recalled[..., : 2 * width]))
-    rate, use = both[..., :width], both[..., width:]
-    return rate, use, jnp.tanh(given[..., 2 * width :] + use * recalled[..., 2 * width :])
+def tanh(x: Array) -> Array:
+    """From Lambert's continued fraction, as in the engine."""
+    x = x.clip(-4.97, 4.97)
+    above, below = jnp.array([1, 378, 17325, 135135]), jnp.array([28, 3150, 62370, 135135])
+    return x * jnp.polyval(above, x * x) / jnp.polyval(below, x * x)
 
 
-@jax.custom_vjp
-def recur(state: Array, given: Array, weights: Array) -> Array:
-    """The states of a gated recurrent unit. Its gradient is written out, which is much quicker."""
-    return recur_forward(state, given, weights)[0]
+def answers(weights: np.ndarray, features: np.ndarray) -> Array:
+    """From one stream's [step, feature, point] to [step, latency, part, point]."""
+    of = named(weights)
 
+    def layer(name: str, x: Array) -> Array:
+        return x @ of[name] + of[f"{name}_bias"]
 
-def recur_forward(first: Array, given: Array, weights: Array) -> tuple[Array, tuple[Array, ...]]:
-    def step(state: Array, given: Array) -> tuple[Array, tuple[Array, ...]]:
-        recalled = state @ weights
-        rate, use, aim = gates(given, recalled)
-        new = state + rate * (aim - state)
-        return new, (new, state, rate, use, aim, recalled[:, 2 * state.shape[1] :])
+    def across(name: str, x: Array) -> Array:
+        return x + jnp.einsum("oiw,tiw->tow", of[name], x)
 
-    states, *kept = jax.lax.scan(step, first, given)[1]
-    return states, (weights, *kept)
+    def recurrent(name: str, x: Array) -> Array:
+        def step(state: Array, given: Array) -> tuple[Array, Array]:
+            gates, memory = jnp.split(given, 3, -1), jnp.split(state @ of[f"{name}_memory"], 3, -1)
+            rate, usage = (0.5 + 0.5 * tanh(0.5 * (gates[at] + memory[at])) for at in (0, 1))
+            state += rate * (tanh(gates[2] + usage * memory[2]) - state)
+            return state, state
 
+        return jax.lax.scan(
+            step, jnp.zeros((x.shape[1], len(of[f"{name}_memory"]))), layer(name, x)
+        )[1]
 
-def recur_backward(kept: tuple[Array, ...], slopes: Array) -> tuple[Array, Array, Array]:
-    weights, *each = kept
-    back = weights.T
-
-    def step(later: Array, now: tuple[Array, ...]) -> tuple[Array, tuple[Array, ...]]:
-        slope, state, rate, use, aim, recalled = now
-        slope += later
-        of_aim = slope * rate * (1 - aim**2)
-        of_rate = slope * (aim - state) * rate * (1 - rate)
-        of_use = of_aim * recalled * use * (1 - use)
-        of_recalled = jnp.concatenate([of_rate, of_use, of_aim * use], axis=1)
-        of_given = jnp.concatenate([of_rate, of_use, of_aim], axis=1)
-        return slope * (1 - rate) + of_recalled @ back, (of_given, of_recalled)
-
-    nows: tuple[Array, ...] = (slopes, *each)
-    of_first, found = jax.lax.scan(step, 0 * slopes[0], nows, reverse=True)
-    of_given, of_recalled = found
-    return of_first, of_given, jnp.einsum("tsi,tso->io", each[0], of_recalled)
-
-
-recur.defvjp(recur_forward, recur_backward)
-
-
-def log_snr(weights: Weights, memory: Memory, features: Array) -> tuple[Array, Memory]:
-    """The prior SNR in nepers, as [step, hop of the step, stream, point]."""
-    steps, streams = features.shape[:2]
-    by_chunk = (steps, streams, CHUNKS, -1)
-
-    # Each chunk sees its own points and half of each neighbour's.
-    padded = jnp.pad(features, [(0, 0), (0, 0), (CHUNK_POINTS // 2,) * 2, (0, 0)])
-    halves = padded.reshape(steps, streams, CHUNKS + 1, -1)
-    seen = jnp.concatenate([halves[:, :, :-1], halves[:, :, 1:]], axis=-1)
-    local = jax.nn.relu(seen @ weights["embed"] + weights["embed_bias"])
-
-    whole = local.reshape(steps, streams, -1) @ weights["gather"] + weights["gather_bias"]
-    whole = jax.nn.relu(whole)
-    given = whole @ weights["context_input"] + weights["context_bias"]
-    context = recur(memory.context, given, weights["context_memory"])
-    # The engine works out the context in the hop between two steps, so it comes one step late.
-    earlier = jnp.concatenate([memory.context[None], context[:-1]])
-    local += (earlier @ weights["scatter"]).reshape(by_chunk)
-    local += (whole @ weights["spread"])[:, :, None]
-
-    given = local @ weights["chunk_input"] + weights["chunk_bias"]
-    given = given.reshape(steps, streams * CHUNKS, -1)
-    chunks = recur(memory.chunks, given, weights["chunk_memory"])
-    blended = (local + chunks.reshape(by_chunk)) @ weights["blend"] + weights["blend_bias"]
-    results = jax.nn.relu(blended) @ weights["result"] + weights["result_bias"]
-
-    first, second, prior_weight, posterior_weight = (
-        part.reshape(steps, streams, POINTS) for part in jnp.split(results, RESULTS, axis=-1)
-    )
-    shared = prior_weight * features[..., PRIOR_FEATURE]
-    shared += posterior_weight * features[..., POSTERIOR_FEATURE]
-    nepers = NEPERS_PER_UNIT * jnp.stack([first + shared, second + shared], axis=1)
-    return nepers, Memory(context[-1], chunks[-1])
+    steps, relu = len(features), jax.nn.relu
+    padded = jnp.pad(features, [(0, 0), (0, 0), (MARGIN_POINTS, MARGIN_POINTS)])
+    span = CHUNK_POINTS + 2 * MARGIN_POINTS
+    seen = jnp.stack([padded[..., at : at + span] for at in range(0, POINTS, CHUNK_POINTS)], 1)
+    local = relu(layer("embed", seen.reshape(steps, CHUNKS, -1)))
+    local += recurrent("first", across("first_across", local))
+    local += relu(layer("widen", across("middle_across", local))) @ of["narrow"]
+    context = recurrent("context", relu(layer("squeeze", local)).reshape(steps, 1, -1))
+    local += (context @ of["scatter"]).reshape(steps, CHUNKS, -1) @ of["expand"]
+    local += recurrent("last", across("last_across", local))
+    results = layer("result", relu(layer("blend", local))).reshape(steps, CHUNKS, 2, PARTS, -1)
+    return jnp.moveaxis(results, 1, 3).reshape(steps, 2, PARTS, POINTS)

@@ -1,87 +1,114 @@
 """The trainer against the built program. Build that first with `cargo build --release`."""
 
-import argparse
+import copy
+import itertools
 import subprocess
+import tomllib
+from types import SimpleNamespace
 
+import corpus
 import export
-import jax
-import jax.numpy as jnp
 import lessons
+import native
 import network
 import numpy as np
 import pytest
-import smoother
 import soundfile as sf
 import train
-
-import engine
+from lessons import NARROW_HZ, Course
+from loss import joined
+from native import BANDS, Memory
 
 
 @pytest.fixture(scope="module")
-def recording():
-    samples = sf.read(engine.ROOT / "assets/noisy-voice.wav", dtype="float32")[0]
-    samples = samples[: lessons.STREAM_SAMPLES] / samples.std()
-    return engine.hear(engine.build_program(release=False), samples), samples
+def engine():
+    return native.Native(native.build(release=False))
 
 
-def shipped_weights():
-    values = np.fromfile(engine.ROOT / export.WEIGHTS_FILE, "<f4")
-    ends = np.cumsum([np.prod(shape) for shape in network.SHAPES.values()])
-    assert ends[-1] == len(values)
-    parts = zip(network.SHAPES.items(), np.split(values, ends[:-1]), strict=True)
-    return {name: part.reshape(shape) for (name, shape), part in parts}
+@pytest.fixture(scope="module")
+def noisy():
+    samples = sf.read(native.ROOT / "assets/noisy-voice.wav", dtype="float32")[0]
+    return samples / samples.std()
 
 
-def bounded_as_in_the_engine(log_snr):
-    """The engine holds the network within 12 dB of the adaptive SNR. Training leaves it free."""
-
-    def bounded(weights, memory, features):
-        nepers, memory = log_snr(weights, memory, features)
-        adaptive = jnp.exp(engine.NEPERS_PER_UNIT * features[..., engine.PRIOR_FEATURE]) - 2e-3
-        return jnp.minimum(nepers, jnp.log(16 * adaptive.clip(1e-9))[:, None]), memory
-
-    return bounded
+@pytest.fixture(scope="module")
+def weights():
+    return export.read_weights(native.ROOT / export.WEIGHTS_FILE)
 
 
-def test_the_trainer_hears_what_the_program_writes(recording, tmp_path, monkeypatch):
-    heard, noisy = recording
-    monkeypatch.setattr(network, "log_snr", bounded_as_in_the_engine(network.log_snr))
+def every_task(engine, noisy):
+    courses = [Course(NARROW_HZ, 2, *task) for task in itertools.product([False, True], repeat=2)]
+    return [lessons.lesson(engine, course, noisy, noisy / 2, NARROW_HZ) for course in courses]
+
+
+def test_the_trainer_hears_what_the_program_writes(engine, noisy, weights, tmp_path):
+    streams, found = [each.stream for each in every_task(engine, noisy)], []
+    engine.run(weights, Memory.fresh(4), streams, 2, found.append)
+    estimates = np.asarray(joined(found[0][..., : 2 * BANDS].reshape(4, -1, 2, BANDS)))
     before, after = tmp_path / "before.wav", tmp_path / "after.wav"
-    sf.write(before, noisy, engine.RATE_HZ, "FLOAT")
-    flags = ["--noise", "neural", "--iterations", "1", "--reduction", "40", "--quiet"]
-    program = engine.ROOT / "target/release/kalmer"
-    subprocess.run([program, "denoise", before, "-o", after, *flags], check=True)
+    sf.write(before, noisy, NARROW_HZ, "FLOAT")
+    for (in_room, direct), is_live in zip(estimates.reshape(2, 2, -1), [False, True], strict=True):
+        for reverb_db in (0, 24):
+            flags = ["--reduction=40", f"--reverb={reverb_db}", "--hum=off", "--force", "--quiet"]
+            flags += ["--low-latency"] * is_live
+            program = native.ROOT / "target/release/kalmer"
+            subprocess.run([program, "denoise", before, "-o", after, *flags], check=True)
 
-    memory, parts = (network.fresh_memory(1), smoother.fresh_memory(1)), []
-    for segment in lessons.segments([(heard, noisy, noisy)]):
-        output, memory = jax.jit(train.cleaned)(shipped_weights(), memory, segment)
-        parts.append(output[0])
-    ours = np.concatenate(parts)[lessons.LAG_SAMPLES :]
-    theirs = sf.read(after)[0][: len(ours)]
-    error, change = (
-        (x - theirs).reshape(-1, 3 * engine.HOP_SAMPLES).std(axis=1)
-        for x in (ours, noisy[: len(ours)])
-    )
-    # The other moments are held notes and glides of the CMSE split, which the trainer leaves out.
-    assert np.mean(error < 0.02 * change) > 0.8
+            ours = direct + 10 ** (-reverb_db / 20) * (in_room - direct) - in_room / 100
+            ours = np.pad(ours, (BANDS, 0)) if is_live else ours[2 * BANDS :]
+            ours += noisy[: len(ours)] / 100
+            theirs = sf.read(after)[0][: len(ours)]
+            # The trainer may round to bfloat16, and leaves out the removal of DC.
+            assert np.std(ours - theirs) < 0.05 * np.std(noisy[: len(ours)] - theirs)
 
 
-@pytest.mark.slow
-def test_a_run_that_is_stopped_and_resumed_gives_the_same_weights(recording, tmp_path, monkeypatch):
-    heard, noisy = recording
-    lesson = lessons.segments([(heard, noisy, noisy / 2)] * lessons.STREAMS)[:1]
-    monkeypatch.setattr(train, "CHECKPOINT_TURNS", 4)
+def test_the_gradient_is_the_slope_of_the_loss(engine, noisy, weights):
+    streams = [
+        each.stream._replace(
+            heard=each.stream.heard[100:140], observed=each.stream.observed[200:280]
+        )
+        for each in every_task(engine, noisy)
+    ]
 
-    def run(name, lesson_of):
-        (tmp_path / name).mkdir(exist_ok=True)
-        args = argparse.Namespace(work=tmp_path / name, seed=1, turns=12)
-        return export.weights_bytes(train.train(lesson_of, [lesson], args))
+    def energy_and_gradient(weights):
+        found = []
 
-    six_lessons = iter([lesson] * 6)
-    with pytest.raises(StopIteration):
-        run("stopped", lambda _: next(six_lessons))
-    eight_more = iter([lesson] * 8)
-    resumed = run("stopped", lambda _: next(eight_more))
-    assert (
-        resumed == run("whole", lambda _: lesson) != export.weights_bytes(network.fresh_weights(1))
-    )
+        def slope_of(cleaned):
+            cleaned[..., 2 * BANDS :] = 0
+            found.append(np.square(cleaned, dtype=float).sum() / 2)
+            return cleaned
+
+        gradient = engine.run(weights, Memory.fresh(4), streams, 1, slope_of)
+        return found[0], gradient
+
+    gradient = energy_and_gradient(weights)[1]
+    for name, slope in network.named(gradient).items():
+        step = np.zeros_like(weights)
+        network.named(step)[name][:] = np.sign(slope) * 0.15 / slope.size**0.5
+        rise = energy_and_gradient(weights + step)[0] - energy_and_gradient(weights - step)[0]
+        assert rise / 2 == pytest.approx(step @ gradient, rel=0.2), name
+
+
+def test_a_run_that_is_stopped_and_resumed_gives_the_same_weights(engine, noisy):
+    def pupil(course):
+        def lesson(index):
+            sound = np.roll(noisy, 1000 * index)
+            return lessons.lesson(engine, course, sound, sound / 2, NARROW_HZ)
+
+        return SimpleNamespace(course=course, lesson=lesson)
+
+    pupils = [pupil(Course(NARROW_HZ, 2, at % 2 == 1)) for at in range(train.GROUP_STREAMS)]
+    first = train.first_checkpoint(network.fresh_weights(1), len(pupils))
+    recipe = train.Recipe(turns=4, rate=0.1, cooling_share=0.5, iterations=1)
+    whole = list(map(copy.deepcopy, train.turns(engine, pupils, first, recipe)))
+    *_, resumed = train.turns(engine, pupils, copy.deepcopy(whole[1]), recipe)
+    assert np.array_equal(resumed.mean_weights, whole[-1].mean_weights)
+    assert not np.array_equal(resumed.mean_weights, whole[1].mean_weights)
+
+
+def test_every_source_is_credited_in_the_manual_and_none_is_an_evaluation_set():
+    manual = (native.ROOT / "docs/neural.md").read_text()
+    folders = {"speech", "singing", "voices", "noise", "clicks", "rooms", "debian"}
+    for entry in itertools.chain(*tomllib.loads(corpus.MANIFEST.read_text()).values()):
+        assert f"| {entry['credit']} | {entry['licence']} |" in manual
+        assert all(path.split("/")[0] in folders and ".." not in path for path in entry["paths"])

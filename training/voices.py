@@ -1,103 +1,124 @@
-"""What the network must keep: speech, sung vowels and lone fricatives."""
+"""What the network must keep: a near human voice, whatever it does."""
 
-import effects as fx
+from typing import NamedTuple
+
 import numpy as np
-from corpus import Corpus
-from numpy.random import Generator
-
-from engine import RATE_HZ
-
-
-def excerpt(random: Generator, sources: list[list[np.ndarray]], length: int) -> np.ndarray:
-    """Consecutive clips of one source from a random place, going round if need be."""
-    clips = sources[random.integers(len(sources))]
-    index = random.integers(len(clips))
-    parts = [clips[index][random.integers(max(1, len(clips[index]) - length // 2)) :]]
-    while sum(map(len, parts)) < length:
-        index += 1
-        parts.append(clips[index % len(clips)])
-    return np.concatenate(parts)[:length]
+import rooms
+import throat
+from studio import Studio, amplitude, fitted, high_cut_db, low_cut_db, rms
 
 
-def talk(random: Generator, corpus: Corpus, length: int) -> np.ndarray:
-    speed = fx.log_uniform(random, 0.8, 1.25) if random.random() < 0.7 else 1
-    recorded = excerpt(random, corpus.voices, int(length * speed) + 8)
-    speech = fx.at_speed(recorded, RATE_HZ, speed)[:length]
-    return speech / fx.active_rms(speech)
+class Voice(NamedTuple):
+    in_room: np.ndarray
+    dried: np.ndarray  # as Reverb should leave it
 
 
-def sung_vowel(random: Generator, length: int) -> np.ndarray:
-    time_s = np.arange(length, dtype=np.float32) / RATE_HZ
-    vibrato = np.sin(2 * np.pi * random.uniform(4, 7) * time_s) * random.uniform(0, 0.04)
-    drift = fx.wander(random, length, 3) * fx.log_uniform(random, 0.0003, 0.02)
-    pitch_hz = fx.log_uniform(random, 85, 900) * (1 + drift + vibrato * random.integers(2))
-    number = np.arange(1, 100)
-    rolloff = random.uniform(0.6, 2) if random.random() < 0.7 else random.uniform(2, 5)
-    note = fx.swelling(random, fx.harmonics(pitch_hz, 1j * number**-rolloff), 1.5)
-    formants_db = sum(
-        random.uniform(0, 20) / (1 + ((fx.CURVE_HZ - random.uniform(*range_hz)) / 130) ** 2)
-        for range_hz in [(280, 900), (800, 2400), (2300, 3200), (3200, 4200)]
-    )
-    top_db = fx.high_cut_db(random.uniform(3000, 8000), random.uniform(1, 12))
-    note = fx.filtered(note, formants_db * (random.random() < 0.75) + top_db)
-    return note / fx.rms(note)
+def with_treble(studio: Studio, speech: np.ndarray, top_hz: float) -> np.ndarray:
+    """Copies the top of a narrow recording upwards, or the network would take treble for noise."""
+    fall_db_per_khz = studio.uniform(0.5, 4)
+
+    def replicate(spectrum: np.ndarray) -> None:
+        bins_per_hz = 2 * len(spectrum) / studio.rate_hz
+        start, end = int(0.6 * top_hz * bins_per_hz), int(0.92 * top_hz * bins_per_hz)
+        band = spectrum[start:end].copy()
+        fall_db = fall_db_per_khz * len(band) / bins_per_hz / 1000
+        for copy, at in enumerate(range(end, len(spectrum), len(band)), 1):
+            part = spectrum[at : at + len(band)]
+            part += band[: len(part)] * amplitude(-fall_db * copy)
+
+    return studio.filtered(speech, studio.tone_db(1, 0), change=replicate)
 
 
-def song(random: Generator, length: int) -> np.ndarray:
+def recorded(studio: Studio, kind: str, speed: float, length: int) -> np.ndarray:
+    source = studio.source(kind)
+    sound = studio.excerpt(source, speed, length)
+    top_hz = source.rate_hz * speed / 2
+    if top_hz < 0.3 * studio.rate_hz and studio.chance(0.75):
+        sound = with_treble(studio, sound, top_hz)
+    return sound / studio.active_rms(sound)
+
+
+def talk(studio: Studio, length: int) -> np.ndarray:
+    speed = studio.log_uniform(0.8, 1.25) if studio.chance(0.75) else 1
+    return recorded(studio, "speech", speed, length)
+
+
+def whispers(studio: Studio, length: int) -> np.ndarray:
+    return throat.whispered(studio, talk(studio, length))
+
+
+def singing(studio: Studio, length: int) -> np.ndarray:
+    return recorded(studio, "singing", studio.log_uniform(0.7, 1.5), length)
+
+
+def notes(studio: Studio, length: int) -> np.ndarray:
     """One long note, or several short ones, whose starts the network must tell from barks."""
-    count = 1 if random.random() < 0.5 else int(random.integers(2, 7))
+    count = 1 if studio.chance(0.65) else studio.whole(2, 7)
     parts = []
     for _ in range(count):
-        note = faded(sung_vowel(random, length // count), fx.log_uniform(random, 0.005, 0.05))
-        parts += [note, np.zeros(int(fx.log_uniform(random, 0.005, 0.5) * RATE_HZ), np.float32)]
+        parts += [throat.note(studio, length // count), studio.silence(studio.uniform(0, 0.4))]
     return np.concatenate(parts)
 
 
-def fricative(random: Generator) -> np.ndarray:
-    """Real ones are mostly cut off at 7 kHz or so in the recordings, and seldom open a phrase."""
-    hiss = fx.white(random, int(random.uniform(0.06, 0.22) * RATE_HZ))
-    low_db = fx.low_cut_db(random.uniform(1200, 5000), random.uniform(3, 20))
-    sound = fx.filtered(hiss, low_db + fx.tone_db(random, 2, 0))
-    sound = faded(sound, fx.log_uniform(random, 0.002, 0.04))
-    return sound / fx.rms(sound) * fx.amplitude(random.uniform(-18, -2))
+def calls(studio: Studio, length: int) -> np.ndarray:
+    """Laughs, screams, sighs and cries, with pauses between."""
+    kinds = {None: 10, throat.scream: 3, throat.sigh: 4, throat.laugh: 2}
+    parts: list[np.ndarray] = []
+    while sum(map(len, parts)) < length:
+        kind, speed = studio.pick(kinds), studio.log_uniform(0.65, 1.6)
+        sound = kind(studio) if kind else recorded(studio, "calls", speed, studio.samples(2.5))
+        sound = studio.faded(sound, 0.02) * amplitude(studio.uniform(-8, 7))
+        parts += [sound, studio.silence(studio.log_uniform(0.1, 1.3))]
+    return np.concatenate(parts)
 
 
-def faded(x: np.ndarray, seconds: float) -> np.ndarray:
-    at = np.arange(len(x), dtype=np.float32)
-    return x * np.minimum(1, np.minimum(at, at[::-1]) / (seconds * RATE_HZ))
+# What follows the talk, or stands in its place.
+OTHER_VOICES = {None: 72, calls: 14, singing: 5.5, notes: 5, whispers: 3.5}
 
 
-def with_pause(random: Generator, speech: np.ndarray, near: int, pause_s: float) -> np.ndarray:
+def with_pause(studio: Studio, speech: np.ndarray, near: int, pause_s: float) -> np.ndarray:
     """Parts the speech at its quietest moment in the half second after `near`."""
-    power = np.square(speech[near : near + RATE_HZ // 2]).reshape(-1, 400).sum(axis=1)
-    cut = near + 400 * int(power.argmin()) + 200
-    before = faded(speech[:cut], 0.01)[: cut if near else 0]
-    onset = [fricative(random)] if random.random() < 0.05 else []
-    pause = np.zeros(int(pause_s * RATE_HZ), np.float32)
-    return np.concatenate([before, pause, *onset, faded(speech[cut:], 0.01)])
+    power = studio.frame_powers(speech[near : near + studio.samples(0.5)], 0.025)
+    cut = near + studio.samples(0.025 * (int(power.argmin()) + 0.5))
+    before = studio.faded(speech[:cut], 0.01)[: cut if near else 0]
+    onset = [throat.fricative(studio)] if studio.chance(0.12) else []
+    after = studio.faded(speech[cut:], 0.01)
+    return np.concatenate([before, studio.silence(pause_s), *onset, after])
 
 
-def voice(random: Generator, corpus: Corpus, length: int) -> np.ndarray:
-    """One talker through one microphone, at an active level of 1."""
-    track = talk(random, corpus, length + RATE_HZ)
-    if random.random() < 0.6:
-        track = with_pause(random, track, 0, fx.log_uniform(random, 0.05, 1.2))
-    if random.random() < 0.25:
-        near = int(random.integers(1, length - RATE_HZ))
-        track = with_pause(random, track, near, fx.log_uniform(random, 0.3, 2.5))
-    if random.random() < 0.07:
-        start = max(0, int(random.uniform(-0.2, 0.6) * length))
-        notes = song(random, int(random.uniform(0.3, 1.3) * length))
-        track = np.concatenate([track[:start], notes, track[start:]])
-    track = fx.swelling(random, track[:length], 4)
+def performance(studio: Studio, length: int) -> np.ndarray:
+    track = talk(studio, length + studio.samples(0.6))
+    if studio.chance(0.65):
+        pause_s = studio.log_uniform(0.05, 1.4) if studio.chance(0.92) else studio.uniform(1, 5)
+        track = with_pause(studio, track, 0, min(pause_s, 0.7 * length / studio.rate_hz))
+    elif studio.chance(0.12):
+        track = np.concatenate([throat.fricative(studio) * amplitude(4), track])
+    if studio.chance(0.3):
+        near = studio.whole(1, length - studio.samples(0.6))
+        track = with_pause(studio, track, near, studio.log_uniform(0.3, 2.5))
+    if other := studio.pick(OTHER_VOICES):
+        start = max(0, int(studio.uniform(-0.3, 0.55) * length))
+        pause = studio.silence(studio.uniform(0, 1.2) * studio.chance(0.6))
+        other_length = int(studio.uniform(0.5, 1.4) * length)
+        sound = other(studio, min(other_length, length - start))
+        before, after = studio.faded(track[:start], 0.02), studio.faded(track[start:], 0.02)
+        track = np.concatenate([before, pause, sound, after])
+    return fitted(track, length)
 
-    tone_db = fx.tone_db(random, random.uniform(0, 5), random.normal(-0.3, 1.3))
-    if random.random() < 0.25:
-        tone_db += fx.low_cut_db(fx.log_uniform(random, 60, 300), random.uniform(1, 3))
-    if random.random() < 0.1:
-        tone_db += fx.high_cut_db(random.uniform(3400, 7500), random.uniform(3, 20))
-    # The room is part of the voice: Kalmer does not take reverberation out.
-    is_live = random.random() < 0.2
-    echo = fx.room(random, random.uniform(0.1, 0.5), random.uniform(6, 22)) if is_live else None
-    track = fx.filtered(track, tone_db, echo)
-    return track / fx.active_rms(track)
+
+def voice(studio: Studio, length: int, room_chance: float) -> Voice:
+    """One person through one microphone, at an active level of 1."""
+    track = studio.swelling(performance(studio, length), 3.5)
+    tone_db = studio.tone_db(studio.uniform(0, 4.5), studio.random.normal(-0.2, 1.2))
+    if studio.chance(0.25):
+        tone_db += low_cut_db(studio.log_uniform(60, 300), studio.uniform(1, 3))
+    if studio.chance(0.12):
+        tone_db += high_cut_db(studio.log_uniform(3400, 16000), studio.log_uniform(3, 60))
+    if studio.chance(room_chance):
+        echo = rooms.room(studio, studio.random.triangular(-3, 6, 22))
+        in_room = studio.filtered(track, tone_db, echo)
+        dried = studio.filtered(track, tone_db, rooms.dried(studio, echo))
+    else:
+        in_room = dried = studio.filtered(track, tone_db)
+    level = max(studio.active_rms(in_room), 1e-3 * rms(track), 1e-3)
+    return Voice(in_room / level, dried / level)

@@ -27,9 +27,17 @@ pub struct Controls {
     #[arg(value_parser = one_of(Preset::ALL, |p| PossibleValue::new(p.name()).help(p.summary())))]
     preset: Option<Preset>,
 
-    /// How far the noise falls. At 0 the output is the input
+    /// How far the noise falls. With this and --reverb at 0, the output is the input
     #[arg(long, value_name = "DB", ranged = (Settings::REDUCTION_DB, defaults().reduction_db))]
     reduction: Option<f32>,
+
+    /// How far the room's tail falls
+    #[arg(long, value_name = "DB", ranged = (Settings::REVERB_DB, defaults().reverb_db))]
+    reverb: Option<f32>,
+
+    /// Subtracts steady tones, such as the mains, under words too
+    #[arg(long, switch = if defaults().hum { "on" } else { "off" })]
+    hum: Option<Switch>,
 
     /// How much counts as noise. Lower it if the voice thins, raise it if noise stays
     #[arg(long, value_name = "DB", ranged = (Settings::SENSITIVITY_DB, defaults().sensitivity_db))]
@@ -53,8 +61,8 @@ pub struct Controls {
     #[arg(long, switch = if defaults().robust_gain { "on" } else { "off" })]
     robust_gain: Option<Switch>,
 
-    /// Where the noise estimate comes from. `neural` also takes out typing, traffic and chatter
-    /// [default: profile with --profile, else adaptive]
+    /// Where the noise estimate comes from. `adaptive` takes out steady noise alone, and costs
+    /// least [default: profile with --profile, else neural]
     #[arg(long, value_name = "adaptive|profile|neural", hide_possible_values = true)]
     noise: Option<Noise>,
 
@@ -69,6 +77,10 @@ pub struct Controls {
     /// Write only what is taken out
     #[arg(long)]
     removed: bool,
+
+    /// Clean as Kalmer Live does, which looks less far ahead
+    #[arg(long)]
+    low_latency: bool,
 
     /// The default engine, or a paper's method. With one of those, a control left unset takes the
     /// paper's value, and --reduction is 40
@@ -95,7 +107,8 @@ impl Controls {
             lab.set_method(self.method, self.qmf());
             return Ok(Box::new(lab));
         }
-        let mut denoiser = Enhancer::new(sample_rate_hz, channels, &settings)?;
+        let make = if self.low_latency { Enhancer::low_latency } else { Enhancer::new };
+        let mut denoiser = make(sample_rate_hz, channels, &settings)?;
         denoiser.set_profile(self.profile.as_ref());
         Ok(Box::new(denoiser))
     }
@@ -125,7 +138,12 @@ impl Controls {
         if self.preset.is_some() && self.method != Method::Subband {
             bail!("--preset does not apply to --method {name}; presets are for the default engine")
         }
+        if self.low_latency && self.method != Method::Subband {
+            bail!("--low-latency does not apply to --method {name}; leave one of them out")
+        }
         let flags = [
+            ("--reverb", Control::Reverb, self.reverb.is_some()),
+            ("--hum", Control::Hum, self.hum.is_some()),
             ("--sensitivity", Control::Sensitivity, self.sensitivity.is_some()),
             ("--lpc-order", Control::LpcOrder, self.lpc_order.is_some()),
             ("--iterations", Control::Iterations, self.iterations.is_some()),
@@ -164,11 +182,14 @@ impl Controls {
         let start = self.method.default_settings();
         let mut settings = self.preset.map_or(start, |preset| preset.applied_to(&start));
         settings.lpc_order = self.bands.map_or(settings.lpc_order, QmfBands::lpc_order);
-        if self.profile.is_some() {
-            settings.noise = NoiseSource::Profile;
-        } else if let Some(Noise::Neural) = self.noise {
-            settings.noise = NoiseSource::Neural;
-        }
+        settings.noise = match (self.noise, &self.profile) {
+            (Some(Noise::Profile), _) | (_, Some(_)) => NoiseSource::Profile,
+            (Some(Noise::Adaptive), _) => NoiseSource::Adaptive,
+            (Some(Noise::Neural), _) => NoiseSource::Neural,
+            (None, None) => settings.noise,
+        };
+        settings.reverb_db = self.reverb.unwrap_or(settings.reverb_db);
+        settings.hum = self.hum.map_or(settings.hum, Switch::is_on);
         settings.reduction_db = self.reduction.unwrap_or(settings.reduction_db);
         settings.sensitivity_db = self.sensitivity.unwrap_or(settings.sensitivity_db);
         settings.lpc_order = self.lpc_order.unwrap_or(settings.lpc_order);

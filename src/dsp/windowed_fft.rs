@@ -20,11 +20,12 @@ pub struct WindowedFft {
 impl WindowedFft {
     /// Scaled so that white noise has its variance as the mean power of every bin, at any length.
     pub fn new(length: usize) -> Self {
-        let scale = (0.5 / length as f32).sqrt();
-        Self {
-            fft: RealFft::new(length),
-            window: sine_window(length).iter().map(|weight| weight * scale).collect(),
-        }
+        Self::scaled(sine_window(length), (0.5 / length as f32).sqrt())
+    }
+
+    fn scaled(window: Vec<f32>, scale: f32) -> Self {
+        let window: Vec<f32> = window.iter().map(|weight| weight * scale).collect();
+        Self { fft: RealFft::new(window.len()), window }
     }
 
     #[inline(always)]
@@ -45,6 +46,18 @@ pub struct Periodogram {
 impl Periodogram {
     pub fn new(length: usize) -> Self {
         Self { fft: WindowedFft::new(length), spectrum: ComplexRow::zeros(length / 2 + 1) }
+    }
+
+    /// With a window of any shape, at the same scale.
+    pub fn with_window(window: Vec<f32>) -> Self {
+        let scale = 0.5 / window.iter().map(|weight| weight * weight).sum::<f32>().sqrt();
+        let spectrum = ComplexRow::zeros(window.len() / 2 + 1);
+        Self { fft: WindowedFft::scaled(window, scale), spectrum }
+    }
+
+    /// The spectrum that was last added.
+    pub fn spectrum(&self) -> &ComplexRow {
+        &self.spectrum
     }
 
     /// Adds each bin's power, times `weight`, to `sums`.

@@ -9,7 +9,7 @@ use super::{Denoiser, Error, NoiseProfile, Sealed, Settings, check_format};
 use crate::dsp::band_kalman::MAX_ORDER;
 use crate::dsp::units::power_to_db;
 
-/// The subband Kalman denoiser, with a latency of at most 20 ms.
+/// The subband Kalman denoiser, with a latency of at most 20 ms, or 8 ms for live use.
 pub struct Enhancer {
     arch: Arch,
     filter: HopFilter,
@@ -22,17 +22,35 @@ impl Enhancer {
     /// Allocates all that the denoiser will ever need, and picks the processor's widest vectors.
     ///
     /// # Errors
-    /// Unless the rate is from 8 to 192 kHz and there are from 1 to 64 channels.
+    /// Unless the rate is from 8 to 384 kHz and there are from 1 to 64 channels.
     pub fn new(sample_rate_hz: u32, channels: usize, settings: &Settings) -> Result<Self, Error> {
         check_format(sample_rate_hz, channels)?;
-        let (grid, settings) = (Grid::new(sample_rate_hz), settings.clamped(MAX_ORDER));
-        Ok(Self {
+        Ok(Self::on(Grid::new(sample_rate_hz), channels, settings))
+    }
+
+    /// The same with a latency of at most 8 ms, for speakers who hear themselves. It cleans a
+    /// little less well.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn low_latency(
+        sample_rate_hz: u32,
+        channels: usize,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        check_format(sample_rate_hz, channels)?;
+        Ok(Self::on(Grid { is_live: true, ..Grid::new(sample_rate_hz) }, channels, settings))
+    }
+
+    fn on(grid: Grid, channels: usize, settings: &Settings) -> Self {
+        let settings = settings.clamped(MAX_ORDER);
+        Self {
             arch: Arch::new(),
             filter: HopFilter::new(grid, channels, settings),
-            mix: Mix::new(sample_rate_hz, channels, grid.latency_samples(), &settings),
+            mix: Mix::new(grid.sample_rate_hz, channels, grid.latency_samples(), &settings),
             hop_samples: grid.hop_samples,
             filled_samples: 0,
-        })
+        }
     }
 }
 
@@ -54,15 +72,15 @@ impl Denoiser for Enhancer {
     }
 
     fn process(&mut self, block: &mut [&mut [f32]]) -> Result<(), Error> {
-        self.mix.process(block, |block, mut chunk| {
+        self.mix.process(block, |block, mut chunk, tails| {
+            let first = chunk.start;
             while !chunk.is_empty() {
                 let length = chunk.len().min(self.hop_samples - self.filled_samples);
                 for (channel, samples) in block.iter_mut().enumerate() {
-                    self.filter.exchange(
-                        channel,
-                        self.filled_samples,
-                        &mut samples[chunk.start..][..length],
-                    );
+                    let samples = &mut samples[chunk.start..][..length];
+                    let tail =
+                        tails.get_mut(channel).map(|all| &mut all[chunk.start - first..][..length]);
+                    self.filter.exchange(channel, self.filled_samples, samples, tail);
                 }
                 chunk.start += length;
                 self.filled_samples += length;

@@ -5,7 +5,7 @@ use crate::dsp::row::Row;
 const HOP_MS: usize = 4;
 /// The analysis, and all that follows from it, moves in steps of this many hops. Windows a hop
 /// apart are nearly the same.
-const STEP_HOPS: usize = 2;
+pub const STEP_HOPS: usize = 2;
 /// The analysis window is 32 ms long.
 pub const WINDOW_HOPS: usize = 8;
 /// Bands lie 125 Hz apart and bins 31.25 Hz.
@@ -13,13 +13,15 @@ pub const BINS_PER_BAND: usize = WINDOW_HOPS / 2;
 pub const NOMINAL_BIN_HZ: f32 = 1000.0 / (HOP_MS * WINDOW_HOPS) as f32;
 /// The bands wait this long, to meet the middle of the analysis window.
 pub const BAND_DELAY_HOPS: usize = 2;
-/// Two for the filter bank, the bands' wait, and one for the smoother's lag.
-const LATENCY_HOPS: usize = 2 + BAND_DELAY_HOPS + 1;
+/// The filter bank's own latency.
+const BANK_HOPS: usize = 2;
 
 #[derive(Clone, Copy)]
 pub struct Grid {
     pub sample_rate_hz: u32,
     pub hop_samples: usize,
+    /// Whether the bands neither wait for the analysis nor lag in the smoother.
+    pub is_live: bool,
 }
 
 impl Grid {
@@ -27,7 +29,7 @@ impl Grid {
     pub fn new(sample_rate_hz: u32) -> Self {
         let longest = sample_rate_hz as usize * HOP_MS / 1000;
         let hop_samples = (1..=longest).rfind(|&hop| has_only_small_factors(hop)).unwrap_or(1);
-        Self { sample_rate_hz, hop_samples }
+        Self { sample_rate_hz, hop_samples, is_live: false }
     }
 
     pub fn window_samples(self) -> usize {
@@ -35,7 +37,15 @@ impl Grid {
     }
 
     pub fn latency_samples(self) -> usize {
-        LATENCY_HOPS * self.hop_samples
+        (BANK_HOPS + self.wait_hops() + self.lag_hops()) * self.hop_samples
+    }
+
+    pub fn wait_hops(self) -> usize {
+        if self.is_live { 0 } else { BAND_DELAY_HOPS }
+    }
+
+    pub fn lag_hops(self) -> usize {
+        usize::from(!self.is_live)
     }
 
     pub fn bands(self) -> usize {
@@ -58,6 +68,10 @@ impl Grid {
     /// The power of a bin over the one-sided spectral density, in power per hertz, that gives it.
     pub fn power_per_density_hz(self) -> f32 {
         self.sample_rate_hz as f32 / 2.0
+    }
+
+    pub fn hop_s(self) -> f32 {
+        self.hop_samples as f32 / self.sample_rate_hz as f32
     }
 
     pub fn step_s(self) -> f32 {

@@ -5,13 +5,15 @@ use std::ops::Range;
 use pulp::WithSimd;
 
 use super::analysis::Analysis;
-use super::bands::{Bank, History};
+use super::bands::{Bank, History, Output};
 use super::grid::Grid;
+use super::mix::FADE_S;
 use super::noise::{Noise, NoiseEstimator};
 use super::smoother::Smoother;
 use super::speech::{Heard, Speech, SpeechModeller};
-use super::{NoiseProfile, Settings};
+use super::{NoiseProfile, NoiseSource, Settings};
 use crate::dsp::band_kalman::BandState;
+use crate::dsp::dispatch::apart;
 use crate::dsp::lanes::Simd;
 use crate::dsp::state::clone_in_place;
 
@@ -21,18 +23,21 @@ pub struct HopFilter {
     settings: Settings,
     /// Whether this hop is the first of a step, which is the one with a new analysis.
     starts_step: bool,
+    /// For how long the room's tail is still needed, which is until Reverb has faded out.
+    drying_s: f32,
     // One of each for every channel.
     histories: Vec<History>,
-    bands: Vec<BandState>,
-    outputs: Vec<Vec<f32>>,
+    voice: Vec<BandState>,
+    direct: Vec<BandState>,
+    outputs: Vec<Output>,
     groups: Vec<Group>,
     /// What a reset copies.
-    fresh: (History, BandState, Group),
+    fresh: (History, BandState, Output, Group),
     // The groups take turns with these.
     bank: Bank,
     analysis: Analysis,
     estimator: NoiseEstimator,
-    pub(super) modeller: SpeechModeller,
+    modeller: SpeechModeller,
 }
 
 /// All that linked channels share. A group is known by its first channel.
@@ -49,7 +54,8 @@ impl WithSimd for &mut HopFilter {
 
     fn with_simd<S: Simd>(self, simd: S) {
         let group_size = if self.settings.link { self.groups.len() } else { 1 };
-        self.histories.iter_mut().for_each(History::note_silence);
+        self.follow_reverb();
+        apart!(simd, self.histories.iter_mut().for_each(History::take_in));
         for first in (0..self.groups.len()).step_by(group_size) {
             let channels = first..first + group_size;
             self.split_bands(simd, channels.clone());
@@ -69,11 +75,11 @@ impl WithSimd for &mut HopFilter {
 /// The steps, each for one group of channels.
 impl HopFilter {
     pub fn split_bands<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
-        self.bank.split(simd, &self.histories[channels.clone()], &mut self.bands[channels]);
+        self.bank.split(simd, &mut self.histories[channels.clone()], &mut self.voice[channels]);
     }
 
     pub fn analyse<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
-        self.analysis.update(simd, &self.histories[channels]);
+        self.analysis.update(simd, &mut self.histories[channels]);
     }
 
     pub fn estimate_noise<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
@@ -84,17 +90,23 @@ impl HopFilter {
     pub fn model_speech<S: Simd>(&mut self, simd: S, channels: Range<usize>, starts_step: bool) {
         let Group { noise, speech, .. } = &mut self.groups[channels.start];
         let (histories, analysis) = (&self.histories[channels], &self.analysis);
-        let heard = Heard { starts_step, histories, analysis, noise };
-        self.modeller.update(simd, &self.settings, heard, speech);
+        let heard = Heard { starts_step, histories, analysis };
+        let dries = self.drying_s > 0.0;
+        self.modeller.update(simd, &self.settings, (heard, &noise.estimate), dries, speech);
     }
 
     pub fn smooth_bands<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
         let Group { speech, smoother, .. } = &mut self.groups[channels.start];
-        smoother.step(simd, &self.settings, speech, &mut self.bands[channels]);
+        let direct = (self.drying_s > 0.0).then_some(&mut self.direct[channels.clone()]);
+        smoother.step(simd, &self.settings, speech, &mut self.voice[channels], direct);
     }
 
     pub fn join_bands<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
-        self.bank.join(simd, &self.bands[channels.clone()], &mut self.outputs[channels]);
+        let (voice, outputs) = (&self.voice[channels.clone()], &mut self.outputs[channels.clone()]);
+        self.bank.join(simd, voice, outputs);
+        if self.drying_s > 0.0 {
+            self.bank.join_tails(simd, voice, &self.direct[channels], outputs);
+        }
     }
 }
 
@@ -111,11 +123,13 @@ impl HopFilter {
             grid,
             settings,
             starts_step: false,
+            drying_s: 0.0,
             histories: vec![history.clone(); channels],
-            bands: vec![bands.clone(); channels],
-            outputs: vec![vec![0.0; 2 * grid.hop_samples]; channels],
+            voice: vec![bands.clone(); channels],
+            direct: vec![bands.clone(); channels],
+            outputs: vec![Output::new(grid); channels],
             groups: vec![group.clone(); channels],
-            fresh: (history, bands, group),
+            fresh: (history, bands, Output::new(grid), group),
             bank: Bank::new(grid),
             analysis: Analysis::new(grid),
             estimator: NoiseEstimator::new(grid, channels),
@@ -132,7 +146,7 @@ impl HopFilter {
             copy_to_all(linked, others);
         }
         if settings.noise != self.settings.noise {
-            let fresh = &self.fresh.2.speech.neural;
+            let fresh = &self.fresh.3.speech.neural;
             self.groups.iter_mut().for_each(|group| group.speech.neural.clone_from(fresh));
         }
         self.settings = settings;
@@ -143,27 +157,58 @@ impl HopFilter {
     }
 
     pub fn reset(&mut self) {
-        let (history, bands, group) = &self.fresh;
+        let (history, bands, output, group) = &self.fresh;
         copy_to_all(history, &mut self.histories);
-        copy_to_all(bands, &mut self.bands);
+        copy_to_all(bands, &mut self.voice);
         copy_to_all(group, &mut self.groups);
-        self.outputs.iter_mut().for_each(|output| output.fill(0.0));
-        self.starts_step = false;
+        copy_to_all(output, &mut self.outputs);
+        (self.starts_step, self.drying_s) = (false, 0.0);
     }
 
-    /// Swaps input for finished speech, `offset` samples into the hop.
-    pub fn exchange(&mut self, channel: usize, offset: usize, samples: &mut [f32]) {
-        let span = offset..offset + samples.len();
+    /// The direct voice starts as a copy of the whole, so that the tail starts from silence.
+    fn follow_reverb(&mut self) {
+        if self.settings.reverb_db == 0.0 {
+            self.drying_s = (self.drying_s - self.grid.hop_s()).max(0.0);
+            return;
+        }
+        if self.drying_s == 0.0 {
+            self.direct.clone_from(&self.voice);
+            self.outputs.iter_mut().for_each(|output| output.tail.fill(0.0));
+            for Group { speech, smoother, .. } in &mut self.groups {
+                speech.direct.clone_from(&speech.voice);
+                smoother.start_drying();
+            }
+        }
+        self.drying_s = FADE_S + 2.0 * self.grid.hop_s();
+    }
+
+    /// Swaps input for finished speech, `offset` samples into the hop, and gives its `tail`.
+    pub fn exchange(
+        &mut self,
+        channel: usize,
+        offset: usize,
+        samples: &mut [f32],
+        tail: Option<&mut [f32]>,
+    ) {
+        let (span, output) = (offset..offset + samples.len(), &self.outputs[channel]);
         self.histories[channel].newest_hop()[span.clone()].copy_from_slice(samples);
-        samples.copy_from_slice(&self.outputs[channel][span]);
+        samples.copy_from_slice(&output.speech[span.clone()]);
+        match tail {
+            Some(tail) if self.drying_s > 0.0 => tail.copy_from_slice(&output.tail[span]),
+            Some(tail) => tail.fill(0.0),
+            None => {}
+        }
     }
 
     /// The noise in power per hertz, averaged over the groups.
     pub fn noise_density(&self, hz: f32) -> Option<f32> {
         let bin = (hz / self.grid.bin_hz()).round() as usize;
         let groups = if self.settings.link { &self.groups[..1] } else { &self.groups };
-        let total: Option<f32> =
-            groups.iter().map(|group| group.noise.estimate.believed(bin)).sum();
+        let noise = |group: &Group| match self.settings.noise {
+            NoiseSource::Neural => group.speech.neural.noise(bin),
+            _ => group.noise.estimate.believed(bin),
+        };
+        let total: Option<f32> = groups.iter().map(noise).sum();
         Some(total? / groups.len() as f32 / self.grid.power_per_density_hz())
     }
 

@@ -2,5 +2,5 @@
 
 use std::ops::RangeInclusive;
 
-pub const SAMPLE_RATES_HZ: RangeInclusive<u32> = 8_000..=192_000;
+pub const SAMPLE_RATES_HZ: RangeInclusive<u32> = 8_000..=384_000;
 pub const CHANNEL_COUNTS: RangeInclusive<usize> = 1..=64;

@@ -91,7 +91,7 @@ impl Lab {
     /// A lab that starts with [`Method::Subband`]. This allocates all that any method needs.
     ///
     /// # Errors
-    /// If the rate is outside 8 to 192 kHz, or the number of channels outside 1 to 64.
+    /// If the rate is outside 8 to 384 kHz, or the number of channels outside 1 to 64.
     pub fn new(sample_rate_hz: u32, channels: usize, settings: &Settings) -> Result<Self, Error> {
         check_format(sample_rate_hz, channels)?;
         let enhancer = Enhancer::new(sample_rate_hz, channels, settings)?;

@@ -50,6 +50,10 @@ pub enum Control {
     Bands,
     /// [`QmfOptions::noise_model`].
     NoiseModel,
+    /// [`Settings::reverb_db`].
+    Reverb,
+    /// [`Settings::hum`].
+    Hum,
 }
 
 impl Method {
@@ -129,7 +133,7 @@ impl Method {
             Control::Iterations => matches!(self, Self::Subband | Self::Iterative | Self::Wavelet),
             Control::CmseThreshold => matches!(self, Self::Subband | Self::Wavelet),
             Control::RobustGain => matches!(self, Self::Subband | Self::Augmented),
-            Control::Noise => self == Self::Subband,
+            Control::Noise | Control::Reverb | Control::Hum => self == Self::Subband,
             Control::Link => true,
             Control::Bands | Control::NoiseModel => self == Self::Qmf,
         }

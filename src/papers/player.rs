@@ -96,7 +96,7 @@ impl Player {
             settings.iterations = 1;
         }
         let (stream, samples) = (self.methods.stream(self.method), &mut self.samples);
-        self.mix.process(block, |block, chunk| {
+        self.mix.process(block, |block, chunk, _| {
             for n in chunk {
                 samples.iter_mut().zip(&*block).for_each(|(sample, channel)| *sample = channel[n]);
                 match &mut self.bridge {

@@ -120,7 +120,7 @@ fn bad_input_is_refused_with_its_name_and_the_cause() {
         (good[..30].to_vec(), "cut short before any audio"),
         (riff(&[chunk(b"data", &[0; 4])]), "no format"),
         (riff(&[chunk(b"fmt ", &[1, 0]), chunk(b"data", &[])]), "incomplete"),
-        (patched(&good, RATE_OFFSET, 7999), "7999 Hz; resample it to between 8000 and 192000"),
+        (patched(&good, RATE_OFFSET, 7999), "7999 Hz; resample it to between 8000 and 384000"),
         (patched(&good, RATE_OFFSET, u32::MAX), "4294967295 Hz"),
         (wav(PCM, 0, 16, &[]), "0 channels"),
         (wav(PCM, 65, 16, &[]), "65 channels; export it with 1 to 64"),

@@ -188,7 +188,7 @@ fn a_higher_threshold_lowers_the_split() {
 fn wrong_formats_and_blocks_are_refused() {
     let refusal = |rate_hz, channels| Enhancer::new(rate_hz, channels, &Settings::default()).err();
     assert_eq!(refusal(7999, 1), Some(Error::SampleRate(7999)));
-    assert_eq!(refusal(192_001, 1), Some(Error::SampleRate(192_001)));
+    assert_eq!(refusal(384_001, 1), Some(Error::SampleRate(384_001)));
     assert_eq!(refusal(RATE_HZ, 0), Some(Error::ChannelCount(0)));
     assert_eq!(refusal(RATE_HZ, 65), Some(Error::ChannelCount(65)));
 

@@ -18,10 +18,12 @@ use super::lanes::{Simd, vectors};
 use super::row::Row;
 use super::state::clone_in_place;
 use pass::Pass;
+#[cfg(feature = "internals")]
+pub use pass::{MAX_REFIT_SNR, WHITE_SHARE};
 
 pub const MAX_ORDER: usize = 8;
 /// How far each further pass moves the model towards the last pass's estimate.
-const REFIT_RATE: f32 = 0.25;
+pub const REFIT_RATE: f32 = 0.25;
 const LEAST_STATE: f32 = 1e-17;
 const LEAST_CORRELATION: f32 = 1e-15;
 
@@ -63,9 +65,9 @@ impl BandState {
         }
     }
 
-    /// The estimate of the sample before the newest.
-    pub fn smoothed(&self) -> &ComplexRow {
-        &self.estimates[1]
+    /// The estimate of the newest sample, or of the one before it.
+    pub fn estimate(&self, lag: usize) -> &ComplexRow {
+        &self.estimates[lag]
     }
 }
 

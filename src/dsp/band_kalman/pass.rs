@@ -6,7 +6,7 @@ use crate::dsp::lanes::{Lanes, Simd};
 use crate::dsp::levinson::levinson;
 
 /// An estimate counts for no more than this over the noise, which keeps the refit within `f32`.
-const MAX_REFIT_SNR: f32 = 1e4;
+pub const MAX_REFIT_SNR: f32 = 1e4;
 /// Lifts the model's spectrum a little, so that rounding cannot make it singular.
 pub const WHITE_SHARE: f32 = 1e-4;
 const LEAST_SNR: f32 = 1e-9;

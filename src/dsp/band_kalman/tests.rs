@@ -75,7 +75,7 @@ fn error_against_reference<S: Simd>(simd: S, passes: Passes) -> f64 {
             expected.push(reference.step(observed, &acf, noise, depth, passes));
         }
         filter.step(simd, &model, passes, &mut channels);
-        let smoothed = channels[0].smoothed();
+        let smoothed = channels[0].estimate(1);
         for (band, expected) in expected.iter().enumerate() {
             let got = Complex64::new(smoothed.re[band].into(), smoothed.im[band].into());
             error += (got - expected).norm_sqr();

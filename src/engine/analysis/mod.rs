@@ -34,18 +34,20 @@ impl Analysis {
         }
     }
 
-    pub fn update<S: Simd>(&mut self, simd: S, channels: &[History]) {
+    pub fn update<S: Simd>(&mut self, simd: S, channels: &mut [History]) {
         apart!(simd, self.measure(simd, channels));
     }
 
     #[inline(always)]
-    fn measure<S: Simd>(&mut self, simd: S, channels: &[History]) {
+    fn measure<S: Simd>(&mut self, simd: S, channels: &mut [History]) {
         let share = (channels.len() as f32).recip();
         self.power.fill(LEAST_POWER);
         self.is_whole = false;
         for channel in channels {
             self.is_whole |= channel.is_whole();
             self.periodogram.add(simd, channel.window(), share, &mut self.power);
+            channel.spectra.swap(0, 1);
+            channel.spectra[1].clone_from(self.periodogram.spectrum());
         }
         self.power.mirror();
         for at in vectors::<S>(self.power.len()) {

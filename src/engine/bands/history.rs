@@ -1,16 +1,22 @@
-//! The input that the bands and the analysis are taken from.
+//! What is kept of a channel's input, for the bands and the analysis.
 
+use super::offset::Offset;
+use crate::dsp::complex::ComplexRow;
 use crate::dsp::state::clone_in_place;
 use crate::engine::grid::{BAND_DELAY_HOPS, Grid, WINDOW_HOPS};
 
-/// One channel's newest analysis window.
 pub struct History {
     samples: Vec<f32>,
     hop_samples: usize,
     /// Hops since the last one of digital silence.
     sounding_hops: usize,
+    offset: Offset,
+    /// The bank's newest frames, oldest first.
+    pub frames: [ComplexRow; BAND_DELAY_HOPS + 1],
+    /// The last step's analysis, and this one's.
+    pub spectra: [ComplexRow; 2],
 }
-clone_in_place!(History { samples, hop_samples, sounding_hops });
+clone_in_place!(History { samples, hop_samples, sounding_hops, offset, frames, spectra });
 
 impl History {
     pub fn new(grid: Grid) -> Self {
@@ -18,9 +24,13 @@ impl History {
             samples: vec![0.0; grid.window_samples()],
             hop_samples: grid.hop_samples,
             sounding_hops: 0,
+            offset: Offset::new(grid),
+            frames: std::array::from_fn(|_| ComplexRow::zeros(grid.bands())),
+            spectra: std::array::from_fn(|_| ComplexRow::zeros(grid.bins())),
         }
     }
 
+    /// The newest analysis window.
     pub fn window(&self) -> &[f32] {
         &self.samples
     }
@@ -35,16 +45,23 @@ impl History {
         &mut self.samples[(WINDOW_HOPS - 1) * self.hop_samples..]
     }
 
-    /// The two hops that the filter bank takes now, or after `newer_hops` more.
-    pub fn band_frame(&self, newer_hops: usize) -> &[f32] {
-        &self.samples[(WINDOW_HOPS - BAND_DELAY_HOPS - 2 + newer_hops) * self.hop_samples..]
-            [..2 * self.hop_samples]
+    /// The newest two hops, and the frame that they become in place of the oldest.
+    pub(super) fn next_frame(&mut self) -> (&[f32], &mut ComplexRow) {
+        self.frames.rotate_left(1);
+        (&self.samples[(WINDOW_HOPS - 2) * self.hop_samples..], &mut self.frames[BAND_DELAY_HOPS])
     }
 
     /// Call when the newest hop is complete.
-    pub fn note_silence(&mut self) {
-        let is_sounding = self.newest_hop().iter().any(|&sample| sample != 0.0);
-        self.sounding_hops = if is_sounding { WINDOW_HOPS.min(self.sounding_hops + 1) } else { 0 };
+    #[inline(always)]
+    pub fn take_in(&mut self) {
+        let hop = &mut self.samples[(WINDOW_HOPS - 1) * self.hop_samples..];
+        if hop.iter().any(|&sample| sample != 0.0) {
+            self.sounding_hops = WINDOW_HOPS.min(self.sounding_hops + 1);
+            self.offset.remove(hop);
+        } else {
+            self.sounding_hops = 0;
+            self.offset.forget();
+        }
     }
 
     /// Makes room for another hop.

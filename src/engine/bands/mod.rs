@@ -1,34 +1,82 @@
 //! Step 1: the input becomes complex bands. In the end, estimated bands become samples again.
 
 mod history;
+mod offset;
 
 pub use history::History;
 
-use super::grid::Grid;
+use super::grid::{BAND_DELAY_HOPS, Grid};
 use crate::dsp::band_kalman::BandState;
+use crate::dsp::complex::ComplexRow;
 use crate::dsp::dispatch::apart;
 use crate::dsp::filter_bank::FilterBank;
-use crate::dsp::lanes::Simd;
+use crate::dsp::lanes::{Simd, vectors};
+use crate::dsp::state::clone_in_place;
 
-pub struct Bank(FilterBank);
+/// One channel's finished hop, and the start of its next.
+pub struct Output {
+    pub speech: Vec<f32>,
+    /// The part of the speech that is the room's tail.
+    pub tail: Vec<f32>,
+}
+clone_in_place!(Output { speech, tail });
+
+impl Output {
+    pub fn new(grid: Grid) -> Self {
+        Self { speech: vec![0.0; 2 * grid.hop_samples], tail: vec![0.0; 2 * grid.hop_samples] }
+    }
+}
+
+pub struct Bank {
+    grid: Grid,
+    bank: FilterBank,
+    tail: ComplexRow,
+}
 
 impl Bank {
     pub fn new(grid: Grid) -> Self {
-        Self(FilterBank::new(grid.hop_samples))
+        Self {
+            grid,
+            bank: FilterBank::new(grid.hop_samples),
+            tail: ComplexRow::zeros(grid.bands()),
+        }
     }
 
-    pub fn split<S: Simd>(&mut self, simd: S, histories: &[History], bands: &mut [BandState]) {
+    /// Splits the newest frame, and hands the smoother the one whose wait is over.
+    pub fn split<S: Simd>(&mut self, simd: S, histories: &mut [History], bands: &mut [BandState]) {
         apart!(simd, {
-            for (history, bands) in histories.iter().zip(bands) {
-                self.0.split(simd, history.band_frame(0), &mut bands.observed);
+            for (history, bands) in histories.iter_mut().zip(bands) {
+                let (samples, frame) = history.next_frame();
+                self.bank.split(simd, samples, frame);
+                bands.observed.clone_from(&history.frames[BAND_DELAY_HOPS - self.grid.wait_hops()]);
             }
         });
     }
 
-    pub fn join<S: Simd>(&mut self, simd: S, bands: &[BandState], outputs: &mut [Vec<f32>]) {
+    pub fn join<S: Simd>(&mut self, simd: S, voice: &[BandState], outputs: &mut [Output]) {
         apart!(simd, {
-            for (bands, output) in bands.iter().zip(outputs) {
-                self.0.join(simd, bands.smoothed(), output);
+            for (voice, output) in voice.iter().zip(outputs) {
+                self.bank.join(simd, voice.estimate(self.grid.lag_hops()), &mut output.speech);
+            }
+        });
+    }
+
+    /// The tail is the voice in its room, less the direct voice.
+    pub fn join_tails<S: Simd>(
+        &mut self,
+        simd: S,
+        voice: &[BandState],
+        direct: &[BandState],
+        outputs: &mut [Output],
+    ) {
+        let lag_hops = self.grid.lag_hops();
+        apart!(simd, {
+            for ((voice, direct), output) in voice.iter().zip(direct).zip(outputs) {
+                let (voice, direct) = (voice.estimate(lag_hops), direct.estimate(lag_hops));
+                for at in vectors::<S>(self.grid.bands()) {
+                    self.tail.store(at, voice.load(simd, at) - direct.load(simd, at));
+                }
+                self.bank.join(simd, &self.tail, &mut output.tail);
             }
         });
     }

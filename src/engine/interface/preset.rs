@@ -2,7 +2,7 @@
 
 use super::Settings;
 
-/// A named set of the six controls that shape the sound.
+/// A named set of the seven controls that shape the sound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Preset {
@@ -16,12 +16,20 @@ pub enum Preset {
     NoisyRoom,
     /// For held notes and their tails.
     Singing,
+    /// For a bare room that rings.
+    EchoingRoom,
 }
 
 impl Preset {
     /// Every preset, in the order of a menu.
-    pub const ALL: &[Self] =
-        &[Self::Podcast, Self::Gentle, Self::HeavyHiss, Self::NoisyRoom, Self::Singing];
+    pub const ALL: &[Self] = &[
+        Self::Podcast,
+        Self::Gentle,
+        Self::HeavyHiss,
+        Self::NoisyRoom,
+        Self::Singing,
+        Self::EchoingRoom,
+    ];
 
     /// The value of `--preset`.
     pub fn name(self) -> &'static str {
@@ -53,15 +61,18 @@ impl Preset {
                 "Noise that swells and shifts, at some cost to soft words",
             ],
             Self::Singing => ["singing", "Singing", "Keeps held notes, breaths and quiet tails"],
+            Self::EchoingRoom => {
+                ["echoing-room", "Echoing room", "A bare room: a drier, nearer voice"]
+            }
         }
     }
 
-    /// `settings` with this preset's sound. Noise, Link, Listen and Bypass stay as they are.
+    /// `settings` with this preset's sound. Noise, Hum, Link, Listen and Bypass stay as they are.
     pub fn applied_to(self, settings: &Settings) -> Settings {
         let default = Settings::default();
         let (reduction_db, sensitivity_db, lpc_order, iterations, cmse_threshold_db, robust_gain) =
             match self {
-                Self::Podcast => (
+                Self::Podcast | Self::EchoingRoom => (
                     default.reduction_db,
                     default.sensitivity_db,
                     default.lpc_order,
@@ -76,6 +87,7 @@ impl Preset {
             };
         Settings {
             reduction_db,
+            reverb_db: if self == Self::EchoingRoom { 12.0 } else { default.reverb_db },
             sensitivity_db,
             lpc_order,
             iterations,

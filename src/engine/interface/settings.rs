@@ -6,13 +6,13 @@ use std::ops::RangeInclusive;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum NoiseSource {
-    /// Follow the noise while the voice plays.
-    #[default]
+    /// Follow steady noise while the voice plays. This costs least.
     Adaptive,
     /// Use the learned noise profile, or act as `Adaptive` while there is none.
     Profile,
-    /// Let a small neural network tell the voice from noise that comes and goes, such as typing,
-    /// traffic and chatter.
+    /// Let a small neural network tell the voice from any noise, such as hiss, typing, dishes and
+    /// chatter.
+    #[default]
     Neural,
 }
 
@@ -22,8 +22,12 @@ pub enum NoiseSource {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
-    /// How far the noise falls. At 0 the output is the input.
+    /// How far the noise falls. With this and Reverb at 0, the output is the input.
     pub reduction_db: f32,
+    /// How far the room's tail falls.
+    pub reverb_db: f32,
+    /// Whether steady tones are subtracted, under words too.
+    pub hum: bool,
     /// How much counts as noise: the noise estimate is raised by this much.
     pub sensitivity_db: f32,
     /// How sharply each band follows the voice's harmonics.
@@ -47,6 +51,8 @@ pub struct Settings {
 impl Settings {
     /// The range of [`reduction_db`](Self::reduction_db).
     pub const REDUCTION_DB: RangeInclusive<f32> = 0.0..=40.0;
+    /// The range of [`reverb_db`](Self::reverb_db).
+    pub const REVERB_DB: RangeInclusive<f32> = 0.0..=24.0;
     /// The range of [`sensitivity_db`](Self::sensitivity_db).
     pub const SENSITIVITY_DB: RangeInclusive<f32> = -6.0..=6.0;
     /// The range of [`lpc_order`](Self::lpc_order) in the default engine.
@@ -64,6 +70,7 @@ impl Settings {
         };
         Self {
             reduction_db: clamp(self.reduction_db, Self::REDUCTION_DB, default.reduction_db),
+            reverb_db: clamp(self.reverb_db, Self::REVERB_DB, default.reverb_db),
             sensitivity_db: clamp(
                 self.sensitivity_db,
                 Self::SENSITIVITY_DB,
@@ -85,12 +92,14 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             reduction_db: 18.0,
+            reverb_db: 0.0,
+            hum: true,
             sensitivity_db: 0.0,
             lpc_order: 2,
             iterations: 2,
             cmse_threshold_db: 2.0,
             robust_gain: true,
-            noise: NoiseSource::Adaptive,
+            noise: NoiseSource::default(),
             link: true,
             removed: false,
             bypass: false,

@@ -1,4 +1,5 @@
-//! Step 6: the exact mix, `speech + floor * (input - speech)`, with Listen and Bypass.
+//! Step 6: the exact mix, `speech + floor * (input - speech)` less some of the room's tail, with
+//! Listen and Bypass.
 //!
 //! It works on samples rather than bands, so that 0 dB and Bypass return the input bit for bit.
 
@@ -11,7 +12,7 @@ use crate::engine::check_block;
 
 /// The longest stretch that [`Mix::process`] hands to an estimator at once.
 pub const MAX_CHUNK_SAMPLES: usize = 1024;
-const FADE_S: f32 = 0.02;
+pub const FADE_S: f32 = 0.02;
 /// 200 dB over full scale: room for unscaled 32-bit integers, while powers still fit an `f32`.
 const LOUDEST_SAMPLE: f32 = 1e10;
 /// 260 dB under full scale. Powers of anything quieter are denormal, which is slow.
@@ -35,8 +36,10 @@ pub struct Mix {
     inputs: Vec<Vec<f32>>,
     write_at: usize,
     latency_samples: usize,
-    input_gain: Ramp,
-    speech_gain: Ramp,
+    /// For each channel, the tail in a chunk of the speech.
+    tails: Vec<Vec<f32>>,
+    /// Of the input, the speech and the tail.
+    gains: [Ramp; 3],
     fade_samples: u32,
     started: bool,
 }
@@ -48,13 +51,12 @@ impl Mix {
         latency_samples: usize,
         settings: &Settings,
     ) -> Self {
-        let (input_gain, speech_gain) = gains(settings);
         Self {
             inputs: vec![vec![0.0; latency_samples + MAX_CHUNK_SAMPLES]; channels],
             write_at: 0,
             latency_samples,
-            input_gain: Ramp::resting_at(input_gain),
-            speech_gain: Ramp::resting_at(speech_gain),
+            tails: vec![vec![0.0; MAX_CHUNK_SAMPLES]; channels],
+            gains: gains(settings).map(Ramp::resting_at),
             fade_samples: (FADE_S * sample_rate_hz as f32) as u32,
             started: false,
         }
@@ -66,26 +68,26 @@ impl Mix {
 
     /// `settings` must be in range.
     pub fn set_settings(&mut self, settings: &Settings) {
-        let (input_gain, speech_gain) = gains(settings);
         let steps = if self.started { self.fade_samples } else { 0 };
-        self.input_gain.glide_to(input_gain, steps);
-        self.speech_gain.glide_to(speech_gain, steps);
+        for (ramp, gain) in self.gains.iter_mut().zip(gains(settings)) {
+            ramp.glide_to(gain, steps);
+        }
     }
 
     pub fn reset(&mut self) {
         self.inputs.iter_mut().for_each(|ring| ring.fill(0.0));
         self.write_at = 0;
-        self.input_gain.finish();
-        self.speech_gain.finish();
+        self.gains.iter_mut().for_each(Ramp::finish);
         self.started = false;
     }
 
     /// Cleans `block` in chunks. `estimate` finds [`usable`] input in the given range of every
-    /// channel, and replaces it with its estimate of the speech `latency_samples` earlier.
+    /// channel, and replaces it with its estimate of the speech `latency_samples` earlier. It may
+    /// put the room's tail at the start of its third argument, which is empty while none is wanted.
     pub fn process(
         &mut self,
         block: &mut [&mut [f32]],
-        mut estimate: impl FnMut(&mut [&mut [f32]], Range<usize>),
+        mut estimate: impl FnMut(&mut [&mut [f32]], Range<usize>, &mut [Vec<f32>]),
     ) -> Result<(), Error> {
         let length = check_block(block, self.inputs.len())?;
         let ring_length = self.latency_samples + MAX_CHUNK_SAMPLES;
@@ -95,7 +97,9 @@ impl Mix {
             let before_wrap = ring_length - read_at.max(self.write_at);
             let chunk = start..length.min(start + before_wrap.min(MAX_CHUNK_SAMPLES));
             self.store(block, chunk.clone());
-            estimate(block, chunk.clone());
+            let [.., tail_gain] = self.gains;
+            let dries = !tail_gain.is_resting() || tail_gain.value() != 0.0;
+            estimate(block, chunk.clone(), if dries { &mut self.tails } else { &mut [] });
             self.blend(block, chunk.clone(), read_at);
             self.write_at = (self.write_at + chunk.len()) % ring_length;
             self.started = true;
@@ -116,33 +120,31 @@ impl Mix {
     }
 
     fn blend(&mut self, block: &mut [&mut [f32]], chunk: Range<usize>, read_at: usize) {
-        let at_start = (self.input_gain, self.speech_gain);
-        for (channel, ring) in block.iter_mut().zip(&self.inputs) {
-            let (mut input_gain, mut speech_gain) = at_start;
-            let pairs = channel[chunk.clone()].iter_mut().zip(&ring[read_at..]);
-            if input_gain.is_resting() && speech_gain.is_resting() {
-                let (input_gain, speech_gain) = (input_gain.value(), speech_gain.value());
-                pairs.for_each(|(speech, input)| {
-                    *speech = input_gain * input + speech_gain * *speech
-                });
+        let at_start = self.gains;
+        for ((channel, ring), tails) in block.iter_mut().zip(&self.inputs).zip(&self.tails) {
+            self.gains = at_start;
+            let parts = channel[chunk.clone()].iter_mut().zip(&ring[read_at..]).zip(tails);
+            let blend = |((speech, input), tail): ((&mut f32, &f32), &f32), gains: [f32; 3]| {
+                *speech = gains[0] * input + gains[1] * *speech + gains[2] * tail;
+            };
+            if at_start.iter().all(Ramp::is_resting) {
+                let gains = at_start.map(|ramp| ramp.value());
+                parts.for_each(|parts| blend(parts, gains));
             } else {
-                pairs.for_each(|(speech, input)| {
-                    *speech = input_gain.step() * input + speech_gain.step() * *speech;
-                });
+                parts.for_each(|parts| blend(parts, self.gains.each_mut().map(Ramp::step)));
             }
-            (self.input_gain, self.speech_gain) = (input_gain, speech_gain);
         }
     }
 }
 
-/// The weights of the input and of the speech estimate.
-fn gains(settings: &Settings) -> (f32, f32) {
+fn gains(settings: &Settings) -> [f32; 3] {
     let floor = db_to_amplitude(-settings.reduction_db);
+    let dried = 1.0 - db_to_amplitude(-settings.reverb_db);
     if settings.bypass {
-        (1.0, 0.0)
+        [1.0, 0.0, 0.0]
     } else if settings.removed {
-        (1.0 - floor, floor - 1.0)
+        [1.0 - floor, floor - 1.0, dried]
     } else {
-        (floor, 1.0 - floor)
+        [floor, 1.0 - floor, -dried]
     }
 }

@@ -60,9 +60,7 @@ impl LearnedNoise {
         let NoiseEstimate { power: noise, belief } = estimate;
         let learned = &self.powers[if settings.link { self.powers.len() - 1 } else { channel }];
         let profile_top_hz = self.top_hz.filter(|_| settings.noise == NoiseSource::Profile);
-        // The network was trained on the tracker as it is, so there the control acts afterwards.
-        let is_neural = settings.noise == NoiseSource::Neural;
-        let sensitivity = if is_neural { 1.0 } else { db_to_power(settings.sensitivity_db) };
+        let sensitivity = db_to_power(settings.sensitivity_db);
         for at in vectors::<S>(noise.len()) {
             let hz = self.bins_hz.load(simd, at);
             let (mut power, mut trust) =

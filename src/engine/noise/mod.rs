@@ -4,7 +4,7 @@ mod floor;
 mod learned;
 mod opening;
 pub mod profile;
-pub mod tracker;
+mod tracker;
 mod voicing;
 
 use super::Settings;
@@ -52,7 +52,7 @@ impl NoiseEstimator {
 
 /// What one group of channels knows of its noise.
 pub struct Noise {
-    pub tracker: NoiseTracker,
+    tracker: NoiseTracker,
     pub estimate: NoiseEstimate,
 }
 clone_in_place!(Noise { tracker, estimate });

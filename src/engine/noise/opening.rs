@@ -100,7 +100,7 @@ impl Opening {
         self.has_paused && self.belief == 1.0 && self.heard_s > FRICATIVE_S + FADE_IN_S
     }
 
-    pub fn may_be_mid_word(&self) -> bool {
+    fn may_be_mid_word(&self) -> bool {
         self.suspects_speech && !self.is_confirmed && self.heard_s < SUSPICION_S
     }
 

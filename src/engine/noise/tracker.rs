@@ -27,8 +27,6 @@ const DRIFTED_VARIANCE: f32 = 0.1;
 const SEED_VARIANCE: f32 = 1.0;
 /// A frame with this many times the noise's power is speech, even if no pitch is found in it.
 const LOUD_FACTOR: f32 = 12.0;
-/// A pitch that lasts this long is a note, not a syllable or a bark.
-const NOTE_S: f32 = 0.3;
 /// A whole number of vectors at every width.
 const VOICE_BODY_BINS: Range<usize> = nominal_bin(125.0)..nominal_bin(3625.0);
 
@@ -47,8 +45,6 @@ pub struct NoiseTracker {
     step_s: f32,
     voicing: Voicing,
     opening: Opening,
-    /// How long the sound has been a sustained pitch.
-    held_s: f32,
     noise: Row,
     variance: Row,
     short_floor: Floor,
@@ -59,7 +55,6 @@ clone_in_place!(NoiseTracker {
     step_s,
     voicing,
     opening,
-    held_s,
     noise,
     variance,
     short_floor,
@@ -73,7 +68,6 @@ impl NoiseTracker {
             step_s: grid.step_s(),
             voicing: Voicing::new(grid),
             opening: Opening::new(grid),
-            held_s: 0.0,
             noise: Row::filled(grid.bins(), LEAST_POWER),
             variance: Row::filled(grid.bins(), SEED_VARIANCE),
             short_floor: Floor::new(grid, SHORT_FLOOR),
@@ -85,14 +79,6 @@ impl NoiseTracker {
     /// The noise power of each bin.
     pub fn noise(&self) -> &Row {
         &self.noise
-    }
-
-    pub fn hears_a_held_note(&self) -> bool {
-        self.held_s > NOTE_S
-    }
-
-    pub fn may_have_opened_in_a_word(&self) -> bool {
-        self.opening.may_be_mid_word()
     }
 
     /// How much of the estimate to act on in the bins at `at`, whose frequencies are `hz`.
@@ -112,8 +98,6 @@ impl NoiseTracker {
             self.long_floor.start_from(&analysis.broad);
         }
         let moment = self.listen(simd, analysis, pitch);
-        self.held_s =
-            if moment.sound == Sound::Sustained { self.held_s + self.step_s } else { 0.0 };
         if self.opening.is_seeded() {
             let is_loud = moment.power > LOUD_FACTOR * moment.noise_power;
             self.filter(simd, &analysis.power, moment.sound == Sound::Unpitched && !is_loud);

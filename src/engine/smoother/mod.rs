@@ -1,4 +1,4 @@
-//! Step 5: a Kalman smoother estimates the speech in each band.
+//! Step 5: a Kalman smoother estimates the speech in each band, and another its direct sound.
 
 use super::Settings;
 use super::grid::Grid;
@@ -7,26 +7,41 @@ use crate::dsp::band_kalman::{BandKalman, BandState, Passes};
 use crate::dsp::lanes::Simd;
 use crate::dsp::state::clone_in_place;
 
-/// The filter of one group of channels.
+/// The filters of one group of channels.
 pub struct Smoother {
     voice: BandKalman,
+    direct: BandKalman,
 }
-clone_in_place!(Smoother { voice });
+clone_in_place!(Smoother { voice, direct });
 
 impl Smoother {
     pub fn new(grid: Grid) -> Self {
-        Self { voice: BandKalman::new(grid.bands(), HARMONIC_BANDS) }
+        let filter = BandKalman::new(grid.bands(), HARMONIC_BANDS);
+        Self { voice: filter.clone(), direct: filter }
     }
 
+    /// Starts the direct voice's filter from where the other stands.
+    pub fn start_drying(&mut self) {
+        self.direct.clone_from(&self.voice);
+    }
+
+    /// `direct` is given while Reverb is in use.
     pub fn step<S: Simd>(
         &mut self,
         simd: S,
         settings: &Settings,
         speech: &Speech,
-        bands: &mut [BandState],
+        voice: &mut [BandState],
+        direct: Option<&mut [BandState]>,
     ) {
         let Settings { iterations, robust_gain: robust, .. } = *settings;
         let passes = Passes { order: speech.lpc_order, iterations, robust };
-        self.voice.step(simd, &speech.model, passes, bands);
+        self.voice.step(simd, &speech.voice, passes, voice);
+        if let Some(direct) = direct {
+            for (direct, voice) in direct.iter_mut().zip(voice) {
+                direct.observed.clone_from(&voice.observed);
+            }
+            self.direct.step(simd, &speech.direct, passes, direct);
+        }
     }
 }

@@ -18,8 +18,19 @@ const REACH: usize = BINS_PER_BAND;
 /// A band hears the bins at its centre better than those at its edges, by this raised cosine.
 const BAND_TAPER: f32 = 0.6;
 
+/// The weight at `lag` of a bin at `distance` above a band's centre. Below, it is the conjugate.
+pub fn weight(lag: usize, distance: usize) -> Complex32 {
+    let half_bin_angle = PI * lag as f32 / (2 * REACH) as f32;
+    // Bins are slabs, not lines: without the sinc, the highest order is singular.
+    let sinc = if lag == 0 { 1.0 } else { half_bin_angle.sin() / half_bin_angle };
+    // The two ends are one frequency to the band, and the centre is added to itself.
+    let share = if distance.is_multiple_of(REACH) { 0.5 } else { 1.0 } / (2 * REACH) as f32;
+    let share = share * (1.0 + BAND_TAPER * (PI * distance as f32 / REACH as f32).cos());
+    Complex32::from_polar(share * sinc, 2.0 * half_bin_angle * distance as f32)
+}
+
 pub struct BandFit {
-    /// By lag, the weight of a bin at each distance above a band's centre. Below, its conjugate.
+    /// By lag and distance.
     weights: [[Complex32; REACH + 1]; MAX_ORDER + 1],
     /// Odd bands turn by half a cycle in a hop, which flips their odd lags.
     parity: Row,
@@ -29,15 +40,6 @@ pub struct BandFit {
 
 impl BandFit {
     pub fn new(grid: Grid) -> Self {
-        let weight = |lag: usize, distance: usize| {
-            let half_bin_angle = PI * lag as f32 / (2 * REACH) as f32;
-            // Bins are slabs, not lines: without the sinc, the highest order is singular.
-            let sinc = if lag == 0 { 1.0 } else { half_bin_angle.sin() / half_bin_angle };
-            // The two ends are one frequency to the band, and the centre is added to itself.
-            let share = if distance.is_multiple_of(REACH) { 0.5 } else { 1.0 } / (2 * REACH) as f32;
-            let share = share * (1.0 + BAND_TAPER * (PI * distance as f32 / REACH as f32).cos());
-            Complex32::from_polar(share * sinc, 2.0 * half_bin_angle * distance as f32)
-        };
         Self {
             weights: std::array::from_fn(|lag| {
                 std::array::from_fn(|distance| weight(lag, distance))

@@ -1,9 +1,11 @@
 //! Step 4: a model of the speech in each band, in units of the noise.
 
-mod band_fit;
+pub mod band_fit;
 pub mod neural;
-mod prior;
+pub mod points;
+pub mod prior;
 mod split;
+mod tail;
 
 pub use band_fit::HARMONIC_BANDS;
 
@@ -11,18 +13,19 @@ use super::analysis::Analysis;
 use super::analysis::pitch::PitchCepstrum;
 use super::bands::History;
 use super::grid::Grid;
-use super::noise::Noise;
+use super::noise::NoiseEstimate;
 use super::{NoiseSource, Settings};
 use crate::dsp::band_kalman::BandModel;
 use crate::dsp::dispatch::apart;
-use crate::dsp::lanes::Simd;
+use crate::dsp::lanes::{Simd, vectors};
+use crate::dsp::row::Row;
 use crate::dsp::state::clone_in_place;
-use crate::dsp::units::db_to_power;
 use band_fit::BandFit;
 use neural::NeuralPrior;
-use neural::features::Features;
+use neural::spectra::SpectraMeter;
 use prior::{PriorHistory, PriorSnr};
 use split::CmseSplit;
+use tail::Tail;
 
 /// What the steps before have found for one group of channels.
 #[derive(Clone, Copy)]
@@ -31,45 +34,61 @@ pub struct Heard<'a> {
     pub starts_step: bool,
     pub histories: &'a [History],
     pub analysis: &'a Analysis,
-    pub noise: &'a Noise,
 }
 
 /// What one group of channels knows of its speech.
 pub struct Speech {
     prior: PriorHistory,
+    tail: Tail,
     pub neural: NeuralPrior,
     pub split: CmseSplit,
-    pub model: BandModel,
-    /// The order that `model` was fitted with. A new setting waits for the next fit.
+    /// The voice with its room.
+    pub voice: BandModel,
+    /// The voice alone, to which the room's tail is noise too.
+    pub direct: BandModel,
+    /// The order that the models were fitted with. A new setting waits for the next fit.
     pub lpc_order: usize,
 }
-clone_in_place!(Speech { prior, neural, split, model, lpc_order });
+clone_in_place!(Speech { prior, tail, neural, split, voice, direct, lpc_order });
 
 impl Speech {
     pub fn new(grid: Grid) -> Self {
         Self {
             prior: PriorHistory::new(grid),
+            tail: Tail::new(grid),
             neural: NeuralPrior::new(grid),
             split: CmseSplit::new(grid),
-            model: BandModel::new(grid.bands()),
+            voice: BandModel::new(grid.bands()),
+            direct: BandModel::new(grid.bands()),
             lpc_order: 1,
         }
     }
 }
 
+/// What a model is fitted to, by bin.
+pub struct Estimate {
+    snr: Row,
+    noise: Row,
+    /// How much of the voice's power is direct sound. Found only while Reverb is in use.
+    direct_share: Row,
+}
+
 pub struct SpeechModeller {
     pitch: PitchCepstrum,
     prior: PriorSnr,
-    pub features: Features,
+    meter: SpectraMeter,
+    estimate: Estimate,
     fit: BandFit,
 }
 
 impl SpeechModeller {
     pub fn new(grid: Grid) -> Self {
+        let [snr, noise, direct_share] = std::array::from_fn(|_| Row::zeros(grid.bins()));
         Self {
             pitch: PitchCepstrum::new(),
             prior: PriorSnr::new(grid),
-            features: Features::new(grid),
+            meter: SpectraMeter::new(grid),
+            estimate: Estimate { snr, noise, direct_share },
             fit: BandFit::new(grid),
         }
     }
@@ -78,60 +97,72 @@ impl SpeechModeller {
         &mut self,
         simd: S,
         settings: &Settings,
-        heard: Heard,
+        (heard, noise): (Heard, &NoiseEstimate),
+        dries: bool,
         speech: &mut Speech,
     ) {
         if heard.starts_step {
-            self.estimate_prior(simd, settings, heard, speech);
-        } else if !speech.neural.is_midway {
-            return;
+            let threshold_db = settings.cmse_threshold_db;
+            apart!(
+                simd,
+                speech.split.update(heard.analysis, threshold_db, &mut speech.voice.depth)
+            );
         }
-        let (snr, noise) = if settings.noise == NoiseSource::Neural {
-            self.ask_network(simd, settings, heard, &mut speech.neural);
-            (&speech.neural.snr, &speech.neural.noise)
+        let is_new = if settings.noise == NoiseSource::Neural {
+            let (meter, estimate) = (&mut self.meter, &mut self.estimate);
+            speech.neural.update(simd, settings.sensitivity_db, heard, meter, dries, estimate)
         } else {
-            (&self.prior.snr, &heard.noise.estimate.power)
+            if heard.starts_step {
+                self.adapt(simd, &heard.analysis.power, noise, dries, speech);
+            }
+            heard.starts_step
         };
-        speech.lpc_order = settings.lpc_order;
-        apart!(simd, self.fit.fit(simd, snr, noise, speech.lpc_order, &mut speech.model));
+        if is_new {
+            speech.lpc_order = settings.lpc_order;
+            self.fit_bands(simd, speech.lpc_order, &mut speech.voice);
+        }
+        if is_new && dries {
+            apart!(simd, self.estimate.count_tail_as_noise(simd));
+            speech.direct.depth.clone_from(&speech.voice.depth);
+            self.fit_bands(simd, speech.lpc_order, &mut speech.direct);
+        }
     }
 
-    fn estimate_prior<S: Simd>(
+    /// The estimate of the Adaptive and Profile modes.
+    fn adapt<S: Simd>(
         &mut self,
         simd: S,
-        settings: &Settings,
-        heard: Heard,
+        power: &Row,
+        noise: &NoiseEstimate,
+        dries: bool,
         speech: &mut Speech,
     ) {
-        let (power, noise) = (&heard.analysis.power, &heard.noise.estimate);
-        apart!(simd, {
-            self.prior.update(simd, power, noise, &mut speech.prior, &mut self.pitch);
-            speech.split.update(
-                heard.analysis,
-                settings.cmse_threshold_db,
-                &mut speech.model.depth,
-            );
-        });
+        apart!(simd, self.prior.update(simd, power, noise, &mut speech.prior, &mut self.pitch));
+        self.estimate.snr.clone_from(&self.prior.snr);
+        self.estimate.noise.clone_from(&noise.power);
+        if dries {
+            apart!(simd, speech.tail.update(simd, power, &mut self.estimate));
+        }
     }
 
-    fn ask_network<S: Simd>(
-        &mut self,
-        simd: S,
-        settings: &Settings,
-        heard: Heard,
-        neural: &mut NeuralPrior,
-    ) {
-        let sensitivity = db_to_power(settings.sensitivity_db);
-        if !heard.starts_step {
-            return apart!(simd, neural.second_hop(simd, sensitivity));
+    fn fit_bands<S: Simd>(&mut self, simd: S, order: usize, model: &mut BandModel) {
+        let Estimate { snr, noise, .. } = &mut self.estimate;
+        apart!(simd, {
+            snr.mirror();
+            noise.mirror();
+            self.fit.fit(simd, snr, noise, order, model);
+        });
+    }
+}
+
+impl Estimate {
+    #[inline(always)]
+    fn count_tail_as_noise<S: Simd>(&mut self, simd: S) {
+        for at in vectors::<S>(self.snr.len()) {
+            let (snr, share) = (self.snr.load(simd, at), self.direct_share.load(simd, at));
+            let growth = (1.0 - share).mul_add(snr, 1.0);
+            self.snr.store(at, snr * share / growth);
+            self.noise.store(at, self.noise.load(simd, at) * growth);
         }
-        let Heard { histories, analysis, noise, .. } = heard;
-        let (power, snr) = (&noise.estimate.power, &self.prior.snr);
-        apart!(
-            simd,
-            self.features.update(simd, histories, analysis, power, snr, &mut neural.level)
-        );
-        neural.heed(&noise.tracker);
-        apart!(simd, neural.first_hop(simd, &self.features, analysis, snr, sensitivity));
     }
 }

@@ -15,7 +15,7 @@ const VERSION: u64 = 1;
 const MAX_FILE_MIB: u64 = 8;
 const STEPS_HZ: RangeInclusive<f32> = 1.0..=1000.0;
 const LEVEL_COUNTS: RangeInclusive<usize> = 2..=8192;
-const MAX_TOP_HZ: f32 = 96_000.0;
+const MAX_TOP_HZ: f32 = 192_000.0;
 const SECONDS: RangeInclusive<f32> = 0.001..=1e8;
 const LEVELS_DB: RangeInclusive<f32> = SILENT_DB..=250.0;
 

@@ -40,7 +40,7 @@ impl ProfileLearner {
     /// Starts a section.
     ///
     /// # Errors
-    /// Unless the rate is from 8 to 192 kHz and there are from 1 to 64 channels.
+    /// Unless the rate is from 8 to 384 kHz and there are from 1 to 64 channels.
     pub fn new(sample_rate_hz: u32, channels: usize) -> Result<Self, Error> {
         check_format(sample_rate_hz, channels)?;
         let grid = Grid::new(sample_rate_hz);

@@ -1,143 +1,122 @@
-//! In neural mode a small network turns the adaptive prior SNR into a better one.
+//! Neural mode: a network gives the SNR that the bands' models are fitted to, and the room's share.
 
 pub mod features;
-mod network;
-mod points;
-mod sibilance;
-mod weights;
+pub mod hearing;
+pub mod network;
+pub mod spectra;
+pub mod weights;
 
-use std::ops::Range;
-
+use super::points::{POINTS, Points, point_of, spread};
 use super::prior::MAX_SNR;
+use super::{Estimate, Heard};
+use crate::dsp::dispatch::apart;
 use crate::dsp::lanes::{Lanes, Simd, vectors};
-use crate::dsp::row::Row;
 use crate::dsp::state::clone_in_place;
-use crate::engine::analysis::Analysis;
-use crate::engine::grid::{Grid, nominal_bin};
-use crate::engine::noise::tracker::NoiseTracker;
-use features::{Features, RunningLevel};
-use network::{LogSnr, Network};
-use points::{COVERED_BINS, POINTS, bins_of, mean, point_at};
-use sibilance::Sibilance;
+use crate::dsp::units::db_to_nepers;
+use crate::engine::grid::{BAND_DELAY_HOPS, Grid};
+use features::{NEPERS_PER_UNIT, POSTERIOR, RECENT, SHORT};
+use hearing::Hearing;
+use network::Network;
+use spectra::SpectraMeter;
+use weights::PARTS;
 
-/// What the tracker knows to be steady noise, the network may not call a voice.
-const MOST_OVER_ADAPTIVE: f32 = 16.0;
-/// For a held note or a sibilant.
-const FULL_LIFT: f32 = 1e12;
-/// A whole number of vectors at every width.
-const LOWEST_SIBILANT_BIN: usize = nominal_bin(3500.0);
-/// Only part of the way, or every stream would open with a burst of noise.
-const OPENING_LIFT: f32 = 16.0;
-const LEAST_LOG_SNR: f32 = -14.0;
-/// Where a sibilant shows, and the network has told it from a click.
-const PRESENCE_POINTS: Range<usize> = point_at(6500.0)..POINTS;
+pub const LEAST_LOG_SNR: f32 = -14.0;
+/// How soon the display follows what is taken for noise.
+const DISPLAY_FOLLOW_S: f32 = 0.25;
 
 /// What one group of channels keeps from hop to hop.
 pub struct NeuralPrior {
-    pub level: RunningLevel,
+    grid: Grid,
+    hearing: Hearing,
     network: Network,
-    sibilance: Sibilance,
-    log_snr: LogSnr,
-    adaptive_snr: Row,
-    /// By what factor a bin's SNR may rise to meet the adaptive one.
-    most_lift: f32,
-    /// Whether a step has had its first hop and not yet its second.
-    pub is_midway: bool,
-    /// By bin, and mirrored.
-    pub snr: Row,
-    /// All the power that is not speech, which is more than the tracker follows. Mirrored.
-    pub noise: Row,
+    /// An offset for each hop of the step, weights for three features, and the direct share.
+    answer: Option<[Points; PARTS]>,
+    display_rate: f32,
+    removed: Points,
 }
-clone_in_place!(NeuralPrior {
-    level,
-    network,
-    sibilance,
-    log_snr,
-    adaptive_snr,
-    most_lift,
-    is_midway,
-    snr,
-    noise
-});
+clone_in_place!(NeuralPrior { grid, hearing, network, answer, display_rate, removed });
 
 impl NeuralPrior {
     pub fn new(grid: Grid) -> Self {
         Self {
-            level: RunningLevel::new(grid),
+            grid,
+            hearing: Hearing::new(grid),
             network: Network::new(),
-            sibilance: Sibilance::new(grid),
-            log_snr: [[0.0; POINTS]; 2],
-            adaptive_snr: Row::zeros(grid.bins()),
-            most_lift: 1.0,
-            is_midway: false,
-            snr: Row::zeros(grid.bins()),
-            noise: Row::zeros(grid.bins()),
+            answer: None,
+            display_rate: grid.rate(DISPLAY_FOLLOW_S),
+            removed: [0.0; POINTS],
         }
     }
 
-    /// Gives the benefit of the doubt to voices that the network might not know for one.
-    pub fn heed(&mut self, tracker: &NoiseTracker) {
-        self.most_lift = match (tracker.hears_a_held_note(), tracker.may_have_opened_in_a_word()) {
-            (true, _) => FULL_LIFT,
-            (_, true) => OPENING_LIFT,
-            _ => 1.0,
-        };
+    /// The power that has lately been taken for noise in a bin, if there is such a bin.
+    pub fn noise(&self, bin: usize) -> Option<f32> {
+        (bin < self.grid.bins()).then(|| self.removed[point_of(bin)])
     }
 
-    /// `sensitivity` is a ratio of powers.
-    #[inline(always)]
-    pub fn first_hop<S: Simd>(
+    /// Returns whether there is an estimate, which takes the first hop of a step.
+    pub fn update<S: Simd>(
         &mut self,
         simd: S,
-        features: &Features,
-        analysis: &Analysis,
-        adaptive_snr: &Row,
-        sensitivity: f32,
-    ) {
-        self.log_snr = self.network.answer(simd, &features.values);
-        self.sibilance.observe(&features.powers);
-        self.adaptive_snr.clone_from(adaptive_snr);
-        self.spread(simd, 0, sensitivity);
-        for at in vectors::<S>(self.noise.len()) {
-            self.noise.store(at, analysis.power.load(simd, at) / (self.snr.load(simd, at) + 1.0));
-        }
-        self.noise.mirror();
-        self.is_midway = true;
+        sensitivity_db: f32,
+        heard: Heard,
+        meter: &mut SpectraMeter,
+        dries: bool,
+        estimate: &mut Estimate,
+    ) -> bool {
+        self.hearing.update(simd, heard, meter);
+        let features = &self.hearing.features;
+        apart!(simd, {
+            if heard.starts_step {
+                let answers = self.network.answer(simd, &features.values);
+                self.answer = Some(answers[usize::from(self.grid.is_live)]);
+            } else {
+                self.network.prepare(simd);
+            }
+        });
+        let Some(answer) = &self.answer else { return false };
+        apart!(simd, {
+            let hop = usize::from(!heard.starts_step);
+            let frame = SHORT + BAND_DELAY_HOPS - self.grid.wait_hops() + hop;
+            let short = features.values.get(frame).copied().unwrap_or(features.newest_short(simd));
+            let weighted = [&features.values[POSTERIOR], &features.values[RECENT], &short];
+            let (mut snr, mut noise) = ([0.0; POINTS], [0.0; POINTS]);
+            for at in vectors::<S>(POINTS) {
+                let mut units = Lanes::load(simd, &answer[hop], at);
+                for (weights, values) in answer[2..].iter().zip(weighted) {
+                    units = Lanes::load(simd, weights, at)
+                        .mul_add(Lanes::load(simd, values, at), units);
+                }
+                let nepers = units.mul_add(NEPERS_PER_UNIT, -db_to_nepers(sensitivity_db));
+                let ratio = nepers.max(LEAST_LOG_SNR).exp().min(MAX_SNR);
+                let power = Lanes::load(simd, features.power(), at);
+                let unexplained = power / (ratio + 1.0);
+                ratio.store(&mut snr, at);
+                unexplained.store(&mut noise, at);
+                if heard.starts_step {
+                    // The robust gain is about the square of Wiener's, which this is one less.
+                    let removed = unexplained * (ratio / (ratio + 1.0) + 1.0);
+                    let shown =
+                        Lanes::load(simd, &self.removed, at).towards(removed, self.display_rate);
+                    shown.store(&mut self.removed, at);
+                }
+            }
+            spread(&snr, &mut estimate.snr);
+            spread(&noise, &mut estimate.noise);
+            if dries {
+                spread(&direct_shares(simd, &answer[PARTS - 1]), &mut estimate.direct_share);
+            }
+        });
+        true
     }
+}
 
-    #[inline(always)]
-    pub fn second_hop<S: Simd>(&mut self, simd: S, sensitivity: f32) {
-        self.spread(simd, 1, sensitivity);
-        self.network.prepare(simd);
-        self.is_midway = false;
+#[inline(always)]
+fn direct_shares<S: Simd>(simd: S, units: &Points) -> Points {
+    let mut shares = [0.0; POINTS];
+    for at in vectors::<S>(POINTS) {
+        let odds_against =
+            (Lanes::load(simd, units, at) * -NEPERS_PER_UNIT).min(-LEAST_LOG_SNR).exp();
+        (1.0 / (odds_against + 1.0)).store(&mut shares, at);
     }
-
-    /// Gives each bin the SNR of its point. Above the network's range, the adaptive SNR stands as
-    /// far as the network finds speech just below. Then the adaptive SNR bounds them all.
-    #[inline(always)]
-    fn spread<S: Simd>(&mut self, simd: S, hop: usize, sensitivity: f32) {
-        let mut points = [0.0; POINTS];
-        for at in vectors::<S>(POINTS) {
-            let snr = Lanes::load(simd, &self.log_snr[hop], at).max(LEAST_LOG_SNR).exp();
-            (snr / sensitivity).min(MAX_SNR).store(&mut points, at);
-        }
-        let bins = self.snr.len();
-        for (point, &snr) in points.iter().enumerate() {
-            self.snr[bins_of(point, bins)].fill(snr);
-        }
-        let presence = mean(&points[PRESENCE_POINTS]);
-        for offset in vectors::<S>(bins.saturating_sub(COVERED_BINS)) {
-            let adaptive = self.adaptive_snr.load(simd, COVERED_BINS + offset) / sensitivity;
-            self.snr.store(COVERED_BINS + offset, adaptive.min(presence));
-        }
-        for at in vectors::<S>(bins) {
-            let adaptive = self.adaptive_snr.load(simd, at) / sensitivity;
-            let own = self.snr.load(simd, at);
-            let is_sibilant = self.sibilance.is_heard && at >= LOWEST_SIBILANT_BIN;
-            let most_lift = if is_sibilant { FULL_LIFT } else { self.most_lift };
-            let lifted = own.max(adaptive.min(own * most_lift));
-            self.snr.store(at, lifted.min(adaptive * MOST_OVER_ADAPTIVE));
-        }
-        self.snr.mirror();
-    }
+    shares
 }

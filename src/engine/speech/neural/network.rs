@@ -1,116 +1,147 @@
-//! The network: a recurrent unit for each chunk of the spectrum, and one for the whole.
+//! The network: two recurrent units for each chunk of the spectrum, and one for the whole.
 //!
 //! A step's work is shared between its two hops. [`Network::answer`] does what needs the newest
-//! features, and [`Network::prepare`] all that can wait or be done ahead. `training/network.py` is
-//! the same network for the trainer.
+//! features, and [`Network::prepare`] what can be done ahead. `training/network.py` is the same
+//! network, written plainly.
 
-use super::features::{FEATURES, NEPERS_PER_UNIT, POSTERIOR_FEATURE, PRIOR_FEATURE};
-use super::points::POINTS;
-use super::weights::{CHUNK_POINTS, CHUNKS, CONTEXT, SEEN, WIDTH, Weights};
+use super::features::FEATURES;
+use super::weights::{
+    CHUNK_POINTS, CHUNKS, CONTEXT, Dense, Gated, MARGIN_POINTS, PARTS, Rows, SEEN, SQUEEZED, WIDTH,
+    Weights,
+};
+use crate::dsp::dispatch::apart;
 use crate::dsp::lanes::Simd;
-use crate::dsp::layers::{add_product, rectify, step_gated};
+use crate::dsp::layers::{Matrix, add_across, add_product, step_gated};
+use crate::engine::speech::points::{POINTS, Points};
 
-/// The prior SNR of each point in nepers, for each hop of a step.
-pub type LogSnr = [[f32; POINTS]; 2];
+/// For the delayed bands, and then for the newest ones.
+pub type Answer = [[Points; PARTS]; 2];
+type Chunks = Matrix<CHUNKS, WIDTH>;
+
+/// A gated recurrent unit for each row. `GATES` is three times `N`.
+#[derive(Clone, Copy)]
+struct Unit<const ROWS: usize, const N: usize, const GATES: usize> {
+    state: Matrix<ROWS, N>,
+    recalled: Matrix<ROWS, GATES>,
+}
+
+impl<const ROWS: usize, const N: usize, const GATES: usize> Unit<ROWS, N, GATES> {
+    const FRESH: Self = Self { state: Matrix::ZERO, recalled: Matrix::ZERO };
+
+    #[inline(always)]
+    fn step<S: Simd, const IN: usize>(
+        &mut self,
+        simd: S,
+        input: &Matrix<ROWS, IN>,
+        weights: &Gated<GATES>,
+    ) -> &Matrix<ROWS, N> {
+        let given = dense(simd, input, &weights.input);
+        apart!(simd, step_gated(simd, &given, &self.recalled, &mut self.state));
+        &self.state
+    }
+
+    #[inline(always)]
+    fn prepare<S: Simd>(&mut self, simd: S, weights: &Gated<GATES>) {
+        self.recalled = Matrix::ZERO;
+        add_product(simd, &self.state, weights.memory, &mut self.recalled);
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Network {
     weights: &'static Weights,
-    chunks: [[f32; WIDTH]; CHUNKS],
-    context: [[f32; CONTEXT]; 1],
-    /// From `answer` to `prepare`.
-    whole: [[f32; CONTEXT]; 1],
-    /// From `prepare` to `answer`.
-    scattered: [[f32; CHUNKS * WIDTH]; 1],
-    recalled: [[f32; 3 * WIDTH]; CHUNKS],
+    first: Unit<CHUNKS, WIDTH, { 3 * WIDTH }>,
+    context: Unit<1, CONTEXT, { 3 * CONTEXT }>,
+    last: Unit<CHUNKS, WIDTH, { 3 * WIDTH }>,
 }
 
 impl Network {
     pub fn new() -> Self {
         Self {
             weights: Weights::shared(),
-            chunks: [[0.0; _]; _],
-            context: [[0.0; _]],
-            whole: [[0.0; _]],
-            scattered: [[0.0; _]],
-            recalled: [[0.0; _]; _],
+            first: Unit::FRESH,
+            context: Unit::FRESH,
+            last: Unit::FRESH,
         }
     }
 
     #[inline(always)]
-    pub fn answer<S: Simd>(&mut self, simd: S, features: &[[f32; POINTS]; FEATURES]) -> LogSnr {
+    pub fn answer<S: Simd>(&mut self, simd: S, features: &[Points; FEATURES]) -> Answer {
         let weights = self.weights;
-        let mut local = weights.embed_bias;
-        add_product::<S, 4, 1, _, _>(simd, &seen_by_chunks(features), &weights.embed, &mut local);
-        rectify(simd, local.as_flattened_mut());
+        let seen = Matrix(seen_by_chunks(features));
+        let mut local = dense(simd, &seen, &weights.embed).rectified();
+        let mixed = across(simd, &local, weights.first_across);
+        local.add(self.first.step(simd, &mixed, &weights.first));
 
-        let mut joined = [[0.0; CHUNKS * WIDTH]];
-        joined[0].copy_from_slice(local.as_flattened());
-        self.whole = weights.gather_bias;
-        add_product::<S, 1, 6, _, _>(simd, &joined, &weights.gather, &mut self.whole);
-        rectify(simd, &mut self.whole[0]);
-        let mut spread = [[0.0; WIDTH]];
-        add_product::<S, 1, 2, _, _>(simd, &self.whole, &weights.spread, &mut spread);
-        add(local.as_flattened_mut(), &self.scattered[0]);
-        local.iter_mut().for_each(|chunk| add(chunk, &spread[0]));
+        let mixed = across(simd, &local, weights.middle_across);
+        let hidden = dense(simd, &mixed, &weights.widen).rectified();
+        add_product(simd, &hidden, weights.narrow, &mut local);
 
-        let mut given = weights.chunk_bias;
-        add_product::<S, 4, 1, _, _>(simd, &local, &weights.chunk_input, &mut given);
-        for ((given, recalled), state) in given.iter().zip(&self.recalled).zip(&mut self.chunks) {
-            step_gated(simd, given, recalled, state);
-        }
+        let squeezed = dense(simd, &local, &weights.squeeze).rectified();
+        let whole: Matrix<1, { CHUNKS * SQUEEZED }> = squeezed.reshaped();
+        let (context, mut scattered) =
+            (self.context.step(simd, &whole, &weights.context), Matrix::ZERO);
+        add_product(simd, context, weights.scatter, &mut scattered);
+        add_product(simd, &scattered.reshaped::<CHUNKS, SQUEEZED>(), weights.expand, &mut local);
 
-        add(local.as_flattened_mut(), self.chunks.as_flattened());
-        let (mut blended, mut results) = (weights.blend_bias, weights.result_bias);
-        add_product::<S, 4, 1, _, _>(simd, &local, &weights.blend, &mut blended);
-        rectify(simd, blended.as_flattened_mut());
-        add_product::<S, 4, 1, _, _>(simd, &blended, &weights.result, &mut results);
-
-        let mut log_snr = [[0.0; POINTS]; 2];
-        for point in 0..POINTS {
-            let part = |part: usize| {
-                results[point / CHUNK_POINTS][part * CHUNK_POINTS + point % CHUNK_POINTS]
-            };
-            let shared = part(2) * features[PRIOR_FEATURE][point]
-                + part(3) * features[POSTERIOR_FEATURE][point];
-            log_snr[0][point] = NEPERS_PER_UNIT * (part(0) + shared);
-            log_snr[1][point] = NEPERS_PER_UNIT * (part(1) + shared);
-        }
-        log_snr
+        let mixed = across(simd, &local, weights.last_across);
+        local.add(self.last.step(simd, &mixed, &weights.last));
+        let blended = dense(simd, &local, &weights.blend).rectified();
+        by_point(&dense(simd, &blended, &weights.result).0)
     }
 
     #[inline(always)]
     pub fn prepare<S: Simd>(&mut self, simd: S) {
-        let weights = self.weights;
-        let (mut given, mut recalled) = (weights.context_bias, [[0.0; 3 * CONTEXT]]);
-        add_product::<S, 1, 6, _, _>(simd, &self.whole, &weights.context_input, &mut given);
-        add_product::<S, 1, 6, _, _>(simd, &self.context, &weights.context_memory, &mut recalled);
-        step_gated(simd, &given[0], &recalled[0], &mut self.context[0]);
-
-        (self.scattered, self.recalled) = ([[0.0; _]], [[0.0; _]; _]);
-        add_product::<S, 1, 6, _, _>(simd, &self.context, &weights.scatter, &mut self.scattered);
-        add_product::<S, 4, 1, _, _>(simd, &self.chunks, &weights.chunk_memory, &mut self.recalled);
+        self.first.prepare(simd, &self.weights.first);
+        self.context.prepare(simd, &self.weights.context);
+        self.last.prepare(simd, &self.weights.last);
     }
 }
 
 #[inline(always)]
-fn seen_by_chunks(features: &[[f32; POINTS]; FEATURES]) -> [[f32; SEEN]; CHUNKS] {
-    let mut by_point = [[0.0; FEATURES]; POINTS + CHUNK_POINTS];
-    for (feature, values) in features.iter().enumerate() {
-        for (point, &value) in by_point[CHUNK_POINTS / 2..].iter_mut().zip(values) {
-            point[feature] = value;
+fn dense<S: Simd, const ROWS: usize, const IN: usize, const OUT: usize>(
+    simd: S,
+    input: &Matrix<ROWS, IN>,
+    layer: &Dense<OUT>,
+) -> Matrix<ROWS, OUT> {
+    let mut output = Matrix::ZERO;
+    output.0.copy_from_slice(layer.bias);
+    add_product(simd, input, layer.matrix, &mut output);
+    output
+}
+
+#[inline(always)]
+fn across<S: Simd>(simd: S, input: &Chunks, weights: Rows<WIDTH>) -> Chunks {
+    let mut output = *input;
+    apart!(simd, add_across(simd, input, weights, &mut output));
+    output
+}
+
+/// For each chunk, the points that it sees of each feature in turn.
+#[inline(always)]
+pub fn seen_by_chunks(features: &[Points]) -> [[f32; SEEN]; CHUNKS] {
+    const SEEN_POINTS: usize = SEEN / FEATURES;
+    let (mut seen, mut padded) = ([[0.0; SEEN]; CHUNKS], [0.0; POINTS + 2 * MARGIN_POINTS]);
+    for (feature, values) in features[..FEATURES].iter().enumerate() {
+        padded[MARGIN_POINTS..][..POINTS].copy_from_slice(values);
+        for (chunk, seen) in seen.iter_mut().enumerate() {
+            let points = &padded[chunk * CHUNK_POINTS..][..SEEN_POINTS];
+            seen[feature * SEEN_POINTS..][..SEEN_POINTS].copy_from_slice(points);
         }
-    }
-    let mut seen = [[0.0; SEEN]; CHUNKS];
-    for (chunk, seen) in seen.iter_mut().enumerate() {
-        seen.copy_from_slice(by_point[chunk * CHUNK_POINTS..][..2 * CHUNK_POINTS].as_flattened());
     }
     seen
 }
 
 #[inline(always)]
-fn add(sums: &mut [f32], terms: &[f32]) {
-    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+fn by_point<const COUNT: usize>(results: &[[f32; COUNT]; CHUNKS]) -> Answer {
+    let mut answer = [[[0.0; POINTS]; PARTS]; 2];
+    for (chunk, results) in results.iter().enumerate() {
+        let parts = answer.as_flattened_mut().iter_mut();
+        for (part, points) in parts.zip(results.as_chunks::<CHUNK_POINTS>().0) {
+            part.as_chunks_mut().0[chunk] = *points;
+        }
+    }
+    answer
 }
 
 #[cfg(test)]
@@ -126,14 +157,16 @@ mod tests {
         fn check<S: Simd>(simd: S) {
             let values: Vec<f32> =
                 TRAINERS.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
-            let (steps, rest) = values.as_chunks::<POINTS>().0.as_chunks::<{ FEATURES + 2 }>();
-            assert!(steps.len() >= 32 && rest.is_empty());
+            let rows = values.as_chunks::<POINTS>().0;
+            let (steps, rest) = rows.as_chunks::<{ FEATURES + 2 * PARTS }>();
+            assert!(steps.len() >= 16 && rest.is_empty());
             let mut network = Network::new();
             for step in steps {
                 let (features, expected) = step.split_first_chunk().unwrap();
                 let answer = network.answer(simd, features);
                 network.prepare(simd);
-                for (ours, theirs) in answer.as_flattened().iter().zip(expected.as_flattened()) {
+                let ours = answer.as_flattened().as_flattened();
+                for (ours, theirs) in ours.iter().zip(expected.as_flattened()) {
                     assert!((ours - theirs).abs() < 2e-3, "{ours}, not {theirs}");
                 }
             }

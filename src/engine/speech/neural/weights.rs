@@ -1,90 +1,108 @@
 //! The network's weights, which `training/` writes as little-endian `f32` in this order.
 
+use std::hint::black_box;
 use std::sync::LazyLock;
 
 use super::features::FEATURES;
-use super::points::POINTS;
-use crate::dsp::lanes::{AlignedVec, aligned};
+use crate::engine::speech::points::POINTS;
 
 /// The points are taken in chunks, which all go through the same layers.
 pub const CHUNK_POINTS: usize = 8;
 pub const CHUNKS: usize = POINTS / CHUNK_POINTS;
-/// A chunk sees its own points and half of each neighbour's.
-pub const SEEN: usize = 2 * CHUNK_POINTS * FEATURES;
-pub const WIDTH: usize = 32;
-/// The width of the path that sees the whole spectrum.
-pub const CONTEXT: usize = 96;
-/// For each point: an offset for each of two hops, and weights for two of its features.
-pub const RESULTS: usize = 4 * CHUNK_POINTS;
+/// A chunk sees its own points and this many of each neighbour's.
+pub const MARGIN_POINTS: usize = 2;
+pub const SEEN: usize = (CHUNK_POINTS + 2 * MARGIN_POINTS) * FEATURES;
+pub const WIDTH: usize = 64;
+pub const HIDDEN: usize = 128;
+/// The width of the unit that hears the whole spectrum, and of what each chunk trades with it.
+pub const CONTEXT: usize = 128;
+pub const SQUEEZED: usize = 16;
+/// How many results a point has at each latency.
+pub const PARTS: usize = 6;
+pub const RESULTS: usize = PARTS * CHUNK_POINTS;
 
-/// A row for each input.
-type Matrix<const OUT: usize> = AlignedVec<[f32; OUT]>;
+pub type Rows<const COLUMNS: usize> = &'static [[f32; COLUMNS]];
 
-pub struct Weights {
-    pub embed: Matrix<WIDTH>,
-    pub embed_bias: [[f32; WIDTH]; CHUNKS],
-    pub gather: Matrix<CONTEXT>,
-    pub gather_bias: [[f32; CONTEXT]; 1],
-    pub spread: Matrix<WIDTH>,
-    pub context_input: Matrix<{ 3 * CONTEXT }>,
-    pub context_bias: [[f32; 3 * CONTEXT]; 1],
-    pub context_memory: Matrix<{ 3 * CONTEXT }>,
-    pub scatter: Matrix<{ CHUNKS * WIDTH }>,
-    pub chunk_input: Matrix<{ 3 * WIDTH }>,
-    pub chunk_bias: [[f32; 3 * WIDTH]; CHUNKS],
-    pub chunk_memory: Matrix<{ 3 * WIDTH }>,
-    pub blend: Matrix<WIDTH>,
-    pub blend_bias: [[f32; WIDTH]; CHUNKS],
-    pub result: Matrix<RESULTS>,
-    pub result_bias: [[f32; RESULTS]; CHUNKS],
+/// The matrix has a row for each input, and the bias one for each chunk, or one in all.
+pub struct Dense<const OUT: usize> {
+    pub matrix: Rows<OUT>,
+    pub bias: Rows<OUT>,
 }
 
+pub struct Gated<const GATES: usize> {
+    pub input: Dense<GATES>,
+    pub memory: Rows<GATES>,
+}
+
+pub struct Weights {
+    pub embed: Dense<WIDTH>,
+    pub first_across: Rows<WIDTH>,
+    pub first: Gated<{ 3 * WIDTH }>,
+    pub middle_across: Rows<WIDTH>,
+    pub widen: Dense<HIDDEN>,
+    pub narrow: Rows<WIDTH>,
+    pub squeeze: Dense<SQUEEZED>,
+    pub context: Gated<{ 3 * CONTEXT }>,
+    pub scatter: Rows<{ CHUNKS * SQUEEZED }>,
+    pub expand: Rows<WIDTH>,
+    pub last_across: Rows<WIDTH>,
+    pub last: Gated<{ 3 * WIDTH }>,
+    pub blend: Dense<WIDTH>,
+    pub result: Dense<{ 2 * RESULTS }>,
+}
+
+/// Starts on a cache line, so that the weights are used where they lie.
+#[repr(C, align(64))]
+struct Aligned<Bytes: ?Sized>(Bytes);
+
+static STORED: &Aligned<[u8]> = &Aligned(*include_bytes!("../../../../assets/network.bin"));
+const _: () = assert!(cfg!(target_endian = "little") && STORED.0.len() < 4 << 20);
+
 impl Weights {
-    /// One copy for all instances. The first call allocates.
+    /// One copy for all instances.
     pub fn shared() -> &'static Self {
-        static WEIGHTS: LazyLock<Weights> = LazyLock::new(|| Weights::read(STORED));
+        static WEIGHTS: LazyLock<Weights> = LazyLock::new(Weights::read);
         &WEIGHTS
     }
 
-    fn read(bytes: &[u8]) -> Self {
-        let mut reader = Reader(bytes.as_chunks().0.iter());
+    fn read() -> Self {
+        let mut reader = Reader(bytemuck::cast_slice(&STORED.0));
+        // Brings them from the disk now, and not on the audio thread.
+        black_box(black_box(reader.0).iter().step_by(1024).sum::<f32>());
         Self {
-            embed: reader.matrix(SEEN),
-            embed_bias: reader.bias(),
-            gather: reader.matrix(CHUNKS * WIDTH),
-            gather_bias: reader.bias(),
-            spread: reader.matrix(CONTEXT),
-            context_input: reader.matrix(CONTEXT),
-            context_bias: reader.bias(),
-            context_memory: reader.matrix(CONTEXT),
-            scatter: reader.matrix(CONTEXT),
-            chunk_input: reader.matrix(WIDTH),
-            chunk_bias: reader.bias(),
-            chunk_memory: reader.matrix(WIDTH),
-            blend: reader.matrix(WIDTH),
-            blend_bias: reader.bias(),
-            result: reader.matrix(WIDTH),
-            result_bias: reader.bias(),
+            embed: reader.dense(SEEN, CHUNKS),
+            first_across: reader.rows(CHUNKS * CHUNKS),
+            first: reader.gated(WIDTH, CHUNKS),
+            middle_across: reader.rows(CHUNKS * CHUNKS),
+            widen: reader.dense(WIDTH, CHUNKS),
+            narrow: reader.rows(HIDDEN),
+            squeeze: reader.dense(WIDTH, CHUNKS),
+            context: reader.gated(CHUNKS * SQUEEZED, 1),
+            scatter: reader.rows(CONTEXT),
+            expand: reader.rows(SQUEEZED),
+            last_across: reader.rows(CHUNKS * CHUNKS),
+            last: reader.gated(WIDTH, CHUNKS),
+            blend: reader.dense(WIDTH, CHUNKS),
+            result: reader.dense(WIDTH, CHUNKS),
         }
     }
 }
 
-const STORED: &[u8] = include_bytes!("../../../../assets/network.bin");
-const _: () = assert!(STORED.len() < 1 << 20);
-
 /// A file of the wrong length fails the test against the trainer.
-struct Reader<'a>(std::slice::Iter<'a, [u8; 4]>);
+struct Reader(&'static [f32]);
 
-impl Reader<'_> {
-    fn row<const OUT: usize>(&mut self) -> [f32; OUT] {
-        std::array::from_fn(|_| self.0.next().map_or(0.0, |&bytes| f32::from_le_bytes(bytes)))
+impl Reader {
+    fn rows<const COLUMNS: usize>(&mut self, count: usize) -> Rows<COLUMNS> {
+        let (taken, rest) = self.0.split_at(count * COLUMNS);
+        self.0 = rest;
+        taken.as_chunks().0
     }
 
-    fn matrix<const OUT: usize>(&mut self, inputs: usize) -> Matrix<OUT> {
-        aligned((0..inputs).map(|_| self.row()))
+    fn dense<const OUT: usize>(&mut self, inputs: usize, bias_rows: usize) -> Dense<OUT> {
+        Dense { matrix: self.rows(inputs), bias: self.rows(bias_rows) }
     }
 
-    fn bias<const OUT: usize, const ROWS: usize>(&mut self) -> [[f32; OUT]; ROWS] {
-        std::array::from_fn(|_| self.row())
+    fn gated<const GATES: usize>(&mut self, inputs: usize, bias_rows: usize) -> Gated<GATES> {
+        Gated { input: self.dense(inputs, bias_rows), memory: self.rows(GATES / 3) }
     }
 }

@@ -1,14 +1,13 @@
-//! The engine's steps one at a time for the benchmark, and its features for the trainer.
+//! The engine's steps one at a time for the benchmark.
 
 use std::hint::black_box;
 
 use pulp::{Arch, WithSimd};
 
-use super::grid::Grid;
-use super::hop::HopFilter;
-use super::mix::usable;
-use super::{NoiseSource, Settings};
 use crate::dsp::lanes::{Lanes, Simd};
+use crate::engine::Settings;
+use crate::engine::grid::Grid;
+use crate::engine::hop::HopFilter;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
@@ -53,7 +52,7 @@ impl Workbench {
         for _ in 0..2 {
             self.scratch.copy_from_slice(&self.hops[self.next_hop]);
             self.next_hop = (self.next_hop + 1) % self.hops.len();
-            self.filter.exchange(0, 0, &mut self.scratch);
+            self.filter.exchange(0, 0, &mut self.scratch, None);
             self.arch.dispatch(&mut self.filter);
         }
     }
@@ -96,20 +95,4 @@ fn peak_arithmetic<S: Simd>(simd: S) {
         }
     }
     black_box(sums);
-}
-
-/// For every 8 ms of mono `input`, the network's features and then the CMSE split in hertz.
-pub fn features(sample_rate_hz: u32, input: &[f32]) -> Vec<f32> {
-    let grid = Grid::new(sample_rate_hz);
-    let settings = Settings { noise: NoiseSource::Neural, ..Settings::default() };
-    let (mut filter, mut rows) = (HopFilter::new(grid, 1, settings), Vec::new());
-    for (index, hop) in input.chunks_exact(grid.hop_samples).enumerate() {
-        filter.exchange(0, 0, &mut hop.iter().copied().map(usable).collect::<Vec<_>>());
-        Arch::new().dispatch(&mut filter);
-        if index % 2 == 1 {
-            rows.extend_from_slice(filter.modeller.features.values.as_flattened());
-            rows.push(filter.split_hz());
-        }
-    }
-    rows
 }

@@ -1,0 +1,134 @@
+"""Calls the inner loops in native/: the engine's features, the network and the Kalman filter."""
+
+import ctypes
+import json
+import subprocess
+from collections.abc import Callable, Sequence
+from ctypes import c_bool, c_size_t, c_void_p
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from network import CHUNK_POINTS, CHUNKS, CONTEXT, FEATURES, MEMORY, POINTS, WIDTH
+
+ROOT = Path(__file__).parents[1]
+HOPS_PER_S = 250
+# The filter is taught up to 8 kHz. Above that, the last points' SNR is a plain gain.
+BANDS = 64
+TREBLE_POINTS = CHUNK_POINTS
+STATE_ROWS = 8
+HEARD = np.dtype(
+    [
+        ("features", "f4", (FEATURES, POINTS)),
+        ("next_short", "f4", POINTS),
+        ("power", "f4", POINTS),
+        ("depth", "f4", BANDS),
+    ]
+)
+
+
+class Stream(NamedTuple):
+    heard: np.ndarray  # [step] of HEARD
+    observed: np.ndarray  # [hop, part, band]
+    is_live: bool
+    dries: bool
+
+
+class Memory(NamedTuple):
+    network: np.ndarray
+    states: np.ndarray  # the filter's, by stream
+
+    @staticmethod
+    def fresh(streams: int) -> "Memory":
+        states = np.zeros((streams, STATE_ROWS, BANDS), np.float32)
+        return Memory(np.zeros(streams * MEMORY, np.float32), states)
+
+    def forget(self, stream: int) -> None:
+        """Clears the network's memory of one stream."""
+        contexts = len(self.states) * CONTEXT
+        self.network[:-contexts].reshape(2, -1, CHUNKS * WIDTH)[:, stream] = 0
+        self.network[-contexts:].reshape(-1, CONTEXT)[stream] = 0
+
+
+class RawStream(ctypes.Structure):
+    _fields_ = [
+        *[(name, c_void_p) for name in ("heard", "observed", "state")],
+        *[(name, c_bool) for name in ("is_live", "dries")],
+    ]
+
+
+class Batch(ctypes.Structure):
+    _fields_ = [
+        ("weights", c_void_p),
+        ("gradient", c_void_p),
+        ("weight_count", c_size_t),
+        ("memory", c_void_p),
+        ("streams", ctypes.POINTER(RawStream)),
+        *[(name, c_size_t) for name in ("stream_count", "steps", "iterations")],
+        ("cleaned", c_void_p),
+    ]
+
+
+def build(release: bool = True) -> Path:
+    """For this processor alone. Without `release`, the engine's part builds sooner and is slow."""
+    command = ["cargo", "rustc", "--package", "kalmer-trainer", *["--release"] * release]
+    command += ["--message-format=json-render-diagnostics", "--"]
+    command += ["-Ctarget-cpu=native", "-Copt-level=3"]
+    lines = subprocess.check_output(command, cwd=ROOT).splitlines()
+    return Path(
+        [line for line in map(json.loads, lines) if "filenames" in line][-1]["filenames"][0]
+    )
+
+
+def address(array: np.ndarray) -> int:
+    assert array.flags.c_contiguous and array.dtype in (np.float32, HEARD)
+    return array.ctypes.data
+
+
+class Native:
+    def __init__(self, library: Path) -> None:
+        self.library = ctypes.CDLL(str(library))
+        self.library.hear.argtypes = [c_size_t, c_void_p, c_size_t, c_void_p, c_size_t]
+        self.library.forward.restype = c_void_p
+        self.library.backward.argtypes = [c_void_p, c_void_p, c_size_t]
+
+    def hear(self, samples: np.ndarray, rate_hz: int, steps: int) -> np.ndarray:
+        """What a fresh engine makes of `samples`, which must reach a hop beyond the last step."""
+        heard = np.zeros(steps, HEARD)
+        self.library.hear(rate_hz, address(samples), len(samples), address(heard), steps)
+        return heard
+
+    def run(
+        self,
+        weights: np.ndarray,
+        memory: Memory,
+        streams: Sequence[Stream],
+        iterations: int,
+        slope_of: Callable[[np.ndarray], np.ndarray | None],
+    ) -> np.ndarray:
+        """Moves `memory` on, and returns the gradient of the weights.
+
+        `slope_of` is given [stream, hop, both parts of the bands and then the treble's SNR]. It
+        returns the slope of the loss there, or None for no gradient.
+        """
+        steps = len(streams[0].heard)
+        assert len(streams) == len(memory.states) and len(streams) % 4 == 0
+        assert all(2 * len(each.heard) == len(each.observed) == 2 * steps for each in streams)
+        raw = (RawStream * len(streams))()
+        for index, (heard, observed, is_live, dries) in enumerate(streams):
+            arrays = map(address, (heard, observed, memory.states[index]))
+            raw[index] = RawStream(*arrays, is_live, dries)
+        gradient = np.zeros_like(weights)
+        cleaned = np.zeros((len(streams), 2 * steps, 2 * BANDS + TREBLE_POINTS), np.float32)
+        batch = Batch(address(weights), address(gradient), len(weights), address(memory.network))
+        batch.streams, batch.stream_count, batch.steps = raw, len(streams), steps
+        batch.iterations, batch.cleaned = iterations, address(cleaned)
+
+        segment = self.library.forward(ctypes.byref(batch))
+        slope = slope_of(cleaned)
+        if slope is None:
+            self.library.backward(segment, None, 0)
+        else:
+            assert slope.shape == cleaned.shape
+            self.library.backward(segment, address(slope), 2 * steps * len(streams))
+        return gradient

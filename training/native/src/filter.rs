@@ -1,0 +1,235 @@
+//! From the network's results to one stream's cleaned bands, and the slope of the loss back again.
+//!
+//! It follows the engine's neural model and band fit. Above [`TAUGHT_BANDS`] the filter is a plain
+//! gain, so there it hands on the SNR.
+
+use std::array::from_fn;
+
+use kalmer::internals::{
+    CHUNK_POINTS, CHUNKS, EDGES, Heard, LEAST_LOG_SNR, MAX_SNR, NEPERS_PER_UNIT, PARTS, POINTS,
+    POSTERIOR, Points, RECENT, SHORT, TAUGHT_BANDS, band_weight, point_of,
+};
+
+use crate::smoother::{ACF_ROWS, Hop, STATE_ROWS};
+use crate::tape::{Bands, Tape, Value, each};
+
+pub const TREBLE_POINTS: usize = CHUNK_POINTS;
+const FIRST_TREBLE_POINT: usize = POINTS - TREBLE_POINTS;
+const BINS_PER_BAND: usize = EDGES[FIRST_TREBLE_POINT] / TAUGHT_BANDS;
+const TAPS: usize = 2 * BINS_PER_BAND + 1;
+
+/// By chunk, latency and part: an offset for each hop, three weights, and the direct share.
+pub type Results = [[[[f32; CHUNK_POINTS]; PARTS]; 2]; CHUNKS];
+pub type State = [Bands; STATE_ROWS];
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Task {
+    pub is_live: bool,
+    pub dries: bool,
+}
+
+/// What comes of one hop, or the slope of the loss at it.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Cleaned {
+    pub bands: [Bands; 2],
+    pub treble_snr: [f32; TREBLE_POINTS],
+}
+
+/// What one hop of one stream is given.
+pub struct Given<'a> {
+    pub task: Task,
+    pub heard: &'a Heard,
+    pub results: &'a Results,
+    pub hop: usize,
+    pub observed: &'a [Bands; 2],
+}
+
+impl Given<'_> {
+    fn part(&self, part: usize) -> Points {
+        let chunks =
+            self.results.each_ref().map(|chunk| chunk[usize::from(self.task.is_live)][part]);
+        from_fn(|point| chunks.as_flattened()[point])
+    }
+
+    /// What the three weights multiply.
+    fn weighted(&self) -> [&Points; 3] {
+        let features = &self.heard.features;
+        let frame = SHORT + 2 * usize::from(self.task.is_live) + self.hop;
+        [
+            &features[POSTERIOR],
+            &features[RECENT],
+            features.get(frame).unwrap_or(&self.heard.next_short),
+        ]
+    }
+}
+
+struct Prior {
+    nepers: Points,
+    in_room: Points,
+    direct_share: Points,
+    snr: Points,
+}
+
+/// To within 1e-5, in a form that the compiler turns into vectors.
+#[inline(always)]
+fn exp(x: f32) -> f32 {
+    let whole = (x * std::f32::consts::LOG2_E).round_ties_even();
+    let rest = whole.mul_add(-std::f32::consts::LN_2, x);
+    let series = [24.0_f32, 6.0, 2.0, 1.0, 1.0]
+        .iter()
+        .fold(1.0 / 120.0, |sum: f32, factorial| sum.mul_add(rest, factorial.recip()));
+    series * f32::from_bits((whole + (127.0 + 8_388_608.0)).to_bits() << 23)
+}
+
+impl Prior {
+    fn new(given: &Given) -> Self {
+        let mut units = given.part(given.hop);
+        for (part, feature) in (2..).zip(given.weighted()) {
+            let weights = given.part(part);
+            units = from_fn(|at| weights[at].mul_add(feature[at], units[at]));
+        }
+        let nepers = units.map(|units| units * NEPERS_PER_UNIT);
+        let in_room = nepers.map(|nepers| exp(nepers.clamp(LEAST_LOG_SNR, MAX_SNR.ln())));
+        let direct_share = if given.task.dries {
+            let share =
+                |units: f32| 1.0 / (1.0 + exp((-NEPERS_PER_UNIT * units).clamp(-30.0, 30.0)));
+            given.part(PARTS - 1).map(share)
+        } else {
+            [1.0; POINTS]
+        };
+        let snr = from_fn(|at| {
+            direct_share[at] * in_room[at] / (1.0 - direct_share[at]).mul_add(in_room[at], 1.0)
+        });
+        Self { nepers, in_room, direct_share, snr }
+    }
+
+    fn backward(&self, given: &Given, of_snr: &Points, of_results: &mut Results) {
+        let mut raise = |part: usize, slope: Points| {
+            for (chunk, slope) in of_results.iter_mut().zip(slope.as_chunks::<CHUNK_POINTS>().0) {
+                let sums = &mut chunk[usize::from(given.task.is_live)][part];
+                *sums = from_fn(|at| sums[at] + slope[at]);
+            }
+        };
+        let Self { nepers, in_room, direct_share, snr } = self;
+        let of_nepers: Points =
+            from_fn(|at| of_snr[at] * snr[at] / (1.0 - direct_share[at]).mul_add(in_room[at], 1.0));
+        let of_share = |at: usize| of_nepers[at] * (1.0 + in_room[at]) * (1.0 - direct_share[at]);
+        raise(PARTS - 1, from_fn(|at| of_share(at) * NEPERS_PER_UNIT));
+        // Beyond a bound, only a slope that leads back counts.
+        let of_units: Points = from_fn(|at| {
+            let is_stuck = (nepers[at] < LEAST_LOG_SNR) & (of_nepers[at] > 0.0)
+                | (nepers[at] > MAX_SNR.ln()) & (of_nepers[at] < 0.0);
+            f32::from(!is_stuck) * of_nepers[at] * NEPERS_PER_UNIT
+        });
+        raise(given.hop, of_units);
+        for (part, feature) in (2..).zip(given.weighted()) {
+            raise(part, from_fn(|at| of_units[at] * feature[at]));
+        }
+    }
+}
+
+pub struct Filter {
+    iterations: usize,
+    tape: Tape,
+    /// For each bin around a band's centre: its point, and its weight in the autocorrelation.
+    points: [[u8; TAUGHT_BANDS]; TAPS],
+    weights: [[Bands; ACF_ROWS]; TAPS],
+}
+
+impl Filter {
+    pub fn new(iterations: usize) -> Self {
+        let bin = |tap: usize, band: usize| (band * BINS_PER_BAND + tap).abs_diff(BINS_PER_BAND);
+        let weight = |tap: usize, row: usize, band: usize| {
+            let (lag, side) = (row.div_ceil(2), tap.cmp(&BINS_PER_BAND) as i8);
+            let (re, im) = band_weight(lag, tap.abs_diff(BINS_PER_BAND));
+            let is_real = row == 0 || row % 2 == 1;
+            let weight = if is_real { re * (2 - side.abs()) as f32 } else { im * side as f32 };
+            if lag * band % 2 == 1 { -weight } else { weight }
+        };
+        Self {
+            iterations,
+            tape: Tape::default(),
+            points: from_fn(|tap| from_fn(|band| point_of(bin(tap, band)) as u8)),
+            weights: from_fn(|tap| from_fn(|row| each(|band| weight(tap, row, band)))),
+        }
+    }
+
+    fn fit<const ROWS: usize>(&self, values: &Points) -> [Bands; ROWS] {
+        let mut acf = [[0.0; TAUGHT_BANDS]; ROWS];
+        for (points, weights) in self.points.iter().zip(&self.weights) {
+            let bins = each(|band| values[usize::from(points[band])]);
+            for (row, weights) in acf.iter_mut().zip(weights) {
+                *row = each(|band| bins[band].mul_add(weights[band], row[band]));
+            }
+        }
+        acf
+    }
+
+    fn record(
+        &self,
+        given: &Given,
+        snr: &Points,
+        state: &State,
+    ) -> (Hop<'_>, [Value<'_>; STATE_ROWS]) {
+        // Only the refit needs the noise, and the slope through it is slight enough to leave out.
+        let [noise] = match self.iterations {
+            1 => [[1.0; TAUGHT_BANDS]],
+            _ => self.fit(&from_fn(|at| given.heard.power[at] / (snr[at] + 1.0) + 1e-15)),
+        };
+        let tape = &self.tape;
+        let hop = Hop {
+            zero: tape.start(),
+            state: from_fn(|row| tape.given(&state[row])),
+            acf: self.fit(snr).each_ref().map(|row| tape.given(row)),
+            observed: from_fn(|part| tape.given(&given.observed[part])),
+            depth: tape.given(&given.heard.depth),
+            noise: tape.given(&noise),
+        };
+        let next = hop.step(self.iterations);
+        (hop, next)
+    }
+
+    /// Where in the state the output lies: without a lag, it is the newest estimate.
+    fn output_row(task: Task) -> usize {
+        if task.is_live { 0 } else { 2 }
+    }
+
+    pub fn forward(&self, given: &Given, state: &mut State) -> Cleaned {
+        let snr = Prior::new(given).snr;
+        *state = self.record(given, &snr, state).1.map(Value::bands);
+        Cleaned {
+            bands: from_fn(|part| state[Self::output_row(given.task) + part]),
+            treble_snr: from_fn(|point| snr[FIRST_TREBLE_POINT + point]),
+        }
+    }
+
+    /// `state` is the one that the hop started from. `of_state` moves back to it.
+    pub fn backward(
+        &self,
+        given: &Given,
+        state: &State,
+        slope: &Cleaned,
+        of_state: &mut State,
+        of_results: &mut Results,
+    ) {
+        let prior = Prior::new(given);
+        let (hop, next) = self.record(given, &prior.snr, state);
+        let outputs = next[Self::output_row(given.task)..].iter().copied().zip(slope.bands);
+        self.tape.rewind(next.into_iter().zip(*of_state).chain(outputs));
+        *of_state = hop.state.map(Value::slope);
+
+        let (of_acf, mut of_snr) = (hop.acf.map(Value::slope), [0.0; POINTS]);
+        of_snr[FIRST_TREBLE_POINT..].copy_from_slice(&slope.treble_snr);
+        for (points, weights) in self.points.iter().zip(&self.weights) {
+            let of_bins =
+                each(|band| (0..ACF_ROWS).map(|row| of_acf[row][band] * weights[row][band]).sum());
+            points
+                .iter()
+                .zip(of_bins)
+                .for_each(|(&point, slope)| of_snr[usize::from(point)] += slope);
+        }
+        prior.backward(given, &of_snr, of_results);
+    }
+}

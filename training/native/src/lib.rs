@@ -1,0 +1,96 @@
+//! The trainer's inner loops, for training/native.py: the engine's features, and the gradient of
+//! the network and the Kalman filter. Written out here, that is several times quicker than JAX's.
+//!
+//! Every pointer leads to as many values as native.py makes for it.
+
+#![expect(clippy::missing_safety_doc, reason = "the one condition stands above")]
+
+mod allocator;
+mod filter;
+mod layers;
+mod network;
+mod product;
+mod segment;
+mod smoother;
+mod tape;
+
+use std::slice::{from_raw_parts, from_raw_parts_mut};
+
+use filter::{Cleaned, Filter, State, Task};
+use kalmer::internals::{self, Heard};
+use layers::Parameters;
+use network::{MEMORY, Network};
+use segment::{Segment, Stream};
+use tape::Bands;
+
+#[global_allocator]
+static ALLOCATOR: allocator::Recycling = allocator::Recycling;
+
+/// What a fresh engine makes of mono samples, which reach a hop beyond the last step.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hear(
+    rate_hz: usize,
+    samples: *const f32,
+    length: usize,
+    heard: *mut Heard,
+    steps: usize,
+) {
+    let (samples, heard) =
+        unsafe { (from_raw_parts(samples, length), from_raw_parts_mut(heard, steps)) };
+    internals::hear(rate_hz as u32, samples, heard);
+}
+
+#[repr(C)]
+pub struct RawStream {
+    heard: *const Heard,
+    observed: *const [Bands; 2],
+    state: *mut State,
+    task: Task,
+}
+
+#[repr(C)]
+pub struct Batch {
+    weights: *const f32,
+    gradient: *mut f32,
+    weight_count: usize,
+    memory: *mut f32,
+    streams: *const RawStream,
+    stream_count: usize,
+    steps: usize,
+    iterations: usize,
+    cleaned: *mut Cleaned,
+}
+
+/// Fills `cleaned`, and moves `memory` and each stream's `state` on. Hand the result to
+/// [`backward`] while all of the batch's arrays still live.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn forward(batch: &Batch) -> Box<Segment<'_>> {
+    let hops = 2 * batch.steps;
+    unsafe {
+        let parameters = Parameters {
+            weights: from_raw_parts(batch.weights, batch.weight_count),
+            gradient: from_raw_parts_mut(batch.gradient, batch.weight_count),
+        };
+        let memory = from_raw_parts_mut(batch.memory, batch.stream_count * MEMORY);
+        let streams = from_raw_parts(batch.streams, batch.stream_count).iter().map(|raw| Stream {
+            task: raw.task,
+            heard: from_raw_parts(raw.heard, batch.steps),
+            observed: from_raw_parts(raw.observed, hops),
+            state: &mut *raw.state,
+        });
+        Box::new(Segment::forward(
+            Network::new(parameters, memory),
+            Filter::new(batch.iterations),
+            streams.collect(),
+            from_raw_parts_mut(batch.cleaned, batch.stream_count * hops),
+        ))
+    }
+}
+
+/// Ends a segment. With any `slopes` of the loss at `cleaned`, it first adds to `gradient`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn backward(segment: Box<Segment>, slopes: *const Cleaned, count: usize) {
+    if count > 0 {
+        segment.backward(unsafe { from_raw_parts(slopes, count) });
+    }
+}

@@ -1,0 +1,92 @@
+//! A segment of several streams, through the network and the filter and back.
+
+use kalmer::internals::{Heard, seen_by_chunks};
+
+use crate::filter::{Cleaned, Filter, Given, Results, State, Task};
+use crate::network::Network;
+use crate::tape::Bands;
+
+/// One stream's part of a segment.
+pub struct Stream<'a> {
+    pub task: Task,
+    pub heard: &'a [Heard],
+    /// The bands that each hop takes in.
+    pub observed: &'a [[Bands; 2]],
+    pub state: &'a mut State,
+}
+
+impl Stream<'_> {
+    fn given<'a>(&'a self, hop: usize, results: &'a Results) -> Given<'a> {
+        let (heard, observed) = (&self.heard[hop / 2], &self.observed[hop]);
+        Given { task: self.task, heard, results, hop: hop % 2, observed }
+    }
+}
+
+/// What a pass forwards leaves for the pass back.
+pub struct Segment<'a> {
+    network: Network<'a>,
+    filter: Filter,
+    streams: Vec<Stream<'a>>,
+    /// By step.
+    results: Vec<Vec<f32>>,
+    /// By stream, the state that each hop started from.
+    states: Vec<Vec<State>>,
+}
+
+fn by_stream(results: &[f32]) -> &[Results] {
+    bytemuck::cast_slice(results)
+}
+
+impl<'a> Segment<'a> {
+    /// `cleaned` has each stream's hops in turn.
+    pub fn forward(
+        mut network: Network<'a>,
+        filter: Filter,
+        mut streams: Vec<Stream<'a>>,
+        cleaned: &mut [Cleaned],
+    ) -> Self {
+        let hops = cleaned.len() / streams.len();
+        let answer = |step: usize| {
+            let seen: Vec<_> =
+                streams.iter().map(|s| seen_by_chunks(&s.heard[step].features)).collect();
+            network.forward(seen.as_flattened().as_flattened())
+        };
+        let results: Vec<_> = (0..hops / 2).map(answer).collect();
+
+        let mut states = Vec::new();
+        for (index, (stream, cleaned)) in
+            streams.iter_mut().zip(cleaned.chunks_mut(hops)).enumerate()
+        {
+            let (mut state, mut earlier) = (*stream.state, Vec::with_capacity(hops));
+            for (hop, cleaned) in cleaned.iter_mut().enumerate() {
+                earlier.push(state);
+                let given = stream.given(hop, &by_stream(&results[hop / 2])[index]);
+                *cleaned = filter.forward(&given, &mut state);
+            }
+            *stream.state = state;
+            states.push(earlier);
+        }
+        Self { network, filter, streams, results, states }
+    }
+
+    /// Adds the gradient to the network's parameters.
+    pub fn backward(mut self, slopes: &[Cleaned]) {
+        let mut of_states: Vec<State> = bytemuck::zeroed_vec(self.streams.len());
+        let hops = 2 * self.results.len();
+        for (step, results) in self.results.iter().enumerate().rev() {
+            let mut of_results: Vec<Results> = bytemuck::zeroed_vec(self.streams.len());
+            for (index, stream) in self.streams.iter().enumerate() {
+                for hop in [2 * step + 1, 2 * step] {
+                    self.filter.backward(
+                        &stream.given(hop, &by_stream(results)[index]),
+                        &self.states[index][hop],
+                        &slopes[index * hops + hop],
+                        &mut of_states[index],
+                        &mut of_results[index],
+                    );
+                }
+            }
+            self.network.backward(bytemuck::cast_slice(&of_results));
+        }
+    }
+}

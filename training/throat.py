@@ -1,0 +1,135 @@
+"""Made-up voices, for the kinds that the recordings hold too few of. Each has a level near 1."""
+
+import numpy as np
+from scipy import fft
+from studio import CURVE_HZ, Studio, amplitude, high_cut_db, low_cut_db, rms
+
+FORMANTS_HZ = [(300, 1000), (900, 2300), (2300, 3100), (3200, 4200), (4300, 5600), (5700, 7600)]
+
+
+def formants_db(studio: Studio, least_db: float, most_db: float) -> np.ndarray:
+    response_db = np.zeros(len(CURVE_HZ))
+    for low_hz, high_hz in FORMANTS_HZ:
+        centre_hz = studio.uniform(low_hz, high_hz)
+        width_hz = studio.uniform(0.7, 1.8) * (90 + 0.04 * centre_hz)
+        peak = 1 / (1 + ((CURVE_HZ - centre_hz) / width_hz) ** 2)
+        response_db += studio.uniform(least_db, most_db) * peak
+    return response_db
+
+
+def waver(studio: Studio, length: int) -> np.ndarray:
+    """The drift, tremor and jitter of a held pitch, as a factor. A machine has none."""
+    drift = studio.wander(length, studio.uniform(1, 4)) * studio.log_uniform(0.002, 0.015)
+    tremor = studio.wander(length, studio.uniform(8, 25)) * studio.log_uniform(0.001, 0.005)
+    return 1 + drift + tremor + studio.wander(length, 100) * studio.log_uniform(0.0002, 0.004)
+
+
+def note(studio: Studio, length: int) -> np.ndarray:
+    vibrato = np.sin(studio.times_s(length) * (2 * np.pi * studio.uniform(4, 7)))
+    vibrato *= studio.uniform(0, 0.04) * studio.chance(0.4)
+    pitch_hz = studio.log_uniform(80, 950) * (waver(studio, length) + vibrato)
+    rolloff = studio.uniform(0.6, 2) if studio.chance(0.6) else studio.uniform(2, 5.5)
+    sound = studio.harmonics(pitch_hz, 1j * np.arange(1, 160) ** -rolloff)
+    sound = studio.swelling(sound, 1.5) if studio.chance(0.7) else sound
+    top_db = high_cut_db(studio.uniform(3000, 8000), studio.log_uniform(1, 60))
+    sound = studio.filtered(sound, formants_db(studio, 0, 20) * studio.chance(0.6) + top_db)
+    return studio.faded(sound / rms(sound), studio.log_uniform(0.0005, 0.05))
+
+
+def arch(studio: Studio, length: int, rise_s: float, fall_s: float) -> np.ndarray:
+    """Rises from 0 to near 1, and falls back at the end."""
+    time_s = studio.times_s(length)
+    return (1 - np.exp(time_s / -rise_s)) * (1 - np.exp(time_s[::-1] / -fall_s))
+
+
+def scream(studio: Studio) -> np.ndarray:
+    """High, long and rough, with a pitch that leaps up and sinks."""
+    length = studio.samples(studio.log_uniform(0.45, 2.8))
+    contour = arch(studio, length, studio.log_uniform(0.02, 0.2), studio.log_uniform(0.03, 0.4))
+    contour = 1 - studio.uniform(0.1, 0.45) * (1 - contour)
+    contour *= np.linspace(1, studio.uniform(0.7, 1.08), length, dtype=np.float32)
+    roughness = studio.log_uniform(0.002, 0.07)
+    rough = np.exp(studio.wander(length, studio.uniform(80, 500)) * roughness)
+    pitch_hz = studio.log_uniform(330, 2100) * contour * waver(studio, length) * rough
+    sound = studio.harmonics(pitch_hz, np.arange(1, 40) ** -studio.uniform(0.5, 3))
+    sound *= np.exp(studio.wander(length, studio.uniform(30, 200)) * studio.uniform(0, 0.4))
+    sound = sound / rms(sound) + studio.white(length) * studio.log_uniform(0.005, 0.3)
+    sound *= arch(studio, length, studio.log_uniform(0.01, 0.15), studio.log_uniform(0.03, 0.3))
+    mouth_db = formants_db(studio, 0, 14) + low_cut_db(studio.uniform(300, 1000), 1.5)
+    sound = studio.filtered(sound, mouth_db + high_cut_db(studio.uniform(2500, 6000), 1.5))
+    return sound / rms(sound)
+
+
+def sigh(studio: Studio) -> np.ndarray:
+    """Breath through an open mouth, at times with a sinking pitch, or blowing on the microphone."""
+    length = studio.samples(studio.log_uniform(0.3, 1.6))
+    time_s = studio.times_s(length)
+    breath = studio.white(length)
+    if studio.chance(0.3):
+        pitch_hz = studio.log_uniform(110, 350) * np.exp(time_s * -studio.uniform(0.1, 0.7))
+        tone = studio.harmonics(pitch_hz * waver(studio, length), np.arange(1, 30) ** -2.0)
+        breath += tone / rms(tone) * np.exp(time_s * -studio.uniform(1, 8)) * studio.uniform(0, 3)
+    mouth_db = formants_db(studio, 6, 24) + studio.tone_db(3, studio.uniform(-7, -1))
+    mouth_db += low_cut_db(studio.log_uniform(200, 900), 2) + high_cut_db(9000, 2)
+    sound = studio.filtered(breath, mouth_db)
+    sound /= rms(sound)
+    if studio.chance(0.3):
+        wind = studio.filtered(studio.white(length), high_cut_db(studio.uniform(80, 350), 2))
+        wind *= np.exp(studio.wander(length, studio.uniform(8, 30)) * 0.7)
+        sound += wind / rms(wind) * amplitude(studio.uniform(-10, 12))
+    sound *= arch(studio, length, studio.log_uniform(0.01, 0.2), 0.1)
+    sound *= np.exp(time_s * (-studio.uniform(0.5, 4) / time_s[-1]))
+    return sound / rms(sound)
+
+
+def laugh(studio: Studio) -> np.ndarray:
+    """A run of breathy syllables that sinks in pitch and level."""
+    length = studio.samples(studio.uniform(0.7, 2.5))
+    time_s = studio.times_s(length)
+    beat = np.cumsum(studio.uniform(3.5, 7) * (1 + 0.1 * studio.wander(length, 3))) / studio.rate_hz
+    pulse = np.sin(np.pi * (beat % 1 / studio.uniform(0.35, 0.9)).clip(max=1) ** 0.7).clip(0)
+    pulse = pulse.astype(np.float32)
+    pitch_hz = studio.log_uniform(130, 650) * np.exp(time_s * -studio.uniform(0, 0.25))
+    pitch_hz *= (0.8 + 0.2 * pulse) * np.exp(studio.wander(length, 150) * studio.uniform(0, 0.05))
+    tone = studio.harmonics(pitch_hz, np.arange(1, 60) ** -studio.uniform(0.3, 1.5))
+    sound = tone / rms(tone) * pulse**2 * studio.log_uniform(0.1, 10)
+    sound += studio.white(length) * (pulse + studio.uniform(0, 0.3))
+    sound *= np.exp(time_s * -studio.uniform(0, 1) + studio.wander(length, 5) * 0.3)
+    mouth_db = formants_db(studio, 5, 22) + studio.tone_db(3, studio.uniform(-7, -2))
+    sound = studio.filtered(studio.faded(sound, 0.02), mouth_db + low_cut_db(250, 2))
+    return sound / rms(sound)
+
+
+def fricative(studio: Studio) -> np.ndarray:
+    """Real ones are mostly cut off at 7 kHz or so in the recordings, and seldom open a phrase."""
+    hiss = studio.white(studio.samples(studio.uniform(0.05, 0.26)))
+    band_db = low_cut_db(studio.log_uniform(900, 5000), studio.log_uniform(3, 60))
+    band_db += high_cut_db(studio.uniform(6000, 16000), studio.log_uniform(2, 60))
+    sound = studio.filtered(hiss, band_db + studio.tone_db(studio.uniform(0, 3), 0))
+    sound = studio.faded(sound, studio.log_uniform(0.0005, 0.04))
+    return sound / rms(sound) * amplitude(studio.uniform(-18, 0))
+
+
+def whispered(studio: Studio, speech: np.ndarray) -> np.ndarray:
+    """An LPC vocoder that is driven by noise alone."""
+    hop, order = studio.samples(0.016), 8 + studio.rate_hz // 1000
+    window = np.sin(np.pi * (np.arange(2 * hop, dtype=np.float32) + 0.5) / (2 * hop))
+
+    def spectra(x: np.ndarray) -> np.ndarray:
+        hops = np.pad(x, (hop, 2 * hop - len(x) % hop)).reshape(-1, hop)
+        return fft.rfft(np.concatenate([hops[:-1], hops[1:]], axis=1) * window)
+
+    # Without the cords' own slope, as a whisper is.
+    tilt_db = low_cut_db(studio.uniform(300, 1200), studio.uniform(0.7, 2))
+    speech = studio.filtered(speech, tilt_db * studio.chance(0.8))
+    acf = fft.irfft(np.abs(spectra(speech)).astype(float) ** 2)[:, : order + 1]
+    acf *= np.exp(-0.5 * (2 * np.pi * 50 * np.arange(order + 1) / studio.rate_hz) ** 2)
+    lpc, error = np.eye(1, order + 1).repeat(len(acf), 0), acf[:, 0] * (1 + 1e-6) + 1e-12
+    for stage in range(1, order + 1):  # Levinson's recursion, on all frames at once
+        reflection = -(lpc[:, :stage] * acf[:, stage:0:-1]).sum(axis=1) / error
+        lpc[:, : stage + 1] += reflection[:, None] * lpc[:, stage::-1]
+        error *= 1 - reflection**2
+    envelope = np.sqrt(error)[:, None] / np.abs(fft.rfft(lpc.astype(np.float32), 2 * hop))
+    frames = fft.irfft(spectra(studio.white(len(speech))) * envelope.astype(np.float32)) * window
+    sound = (frames[1:, :hop] + frames[:-1, hop:]).ravel()[: len(speech)]
+    return sound / studio.active_rms(sound)
