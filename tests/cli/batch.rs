@@ -16,7 +16,7 @@ fn a_folder_means_the_audio_files_in_it_whatever_their_names() {
         folder.write(name, &take(20));
     }
     folder.write("in/really flac.wav", &flac);
-    folder.write("in/notes.txt", b"Take 1 was the best.");
+    folder.write("in/notes.txt", b"The wide shot was the best.");
     folder.denoise("in in/a.wav --out-dir new/out -q --reduction 0").ends_quietly();
     let names = ["Tök 1 録音.WAV", "a.wav", "b.FLAC", "no extension", "really flac.wav"];
     assert_eq!(folder.list("new/out"), names);

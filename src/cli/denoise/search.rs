@@ -13,10 +13,10 @@ use crate::pending_file::resolve;
 
 /// A file with one of these is tried even if it does not look like audio or video, so that damage
 /// is told. `ts` and `mts` are not among them, since TypeScript has those too.
-const MEDIA_EXTENSIONS: [&str; 27] = [
-    "mp3", "mp2", "ogg", "oga", "opus", "m4a", "m4b", "aac", "ac3", "amr", "caf", "w64", "wma",
-    "mka", "mp4", "m4v", "mov", "mkv", "webm", "avi", "flv", "m2ts", "mpg", "mxf", "wmv", "3gp",
-    "ogv",
+const MEDIA_EXTENSIONS: [&str; 28] = [
+    "mp3", "mp2", "ogg", "oga", "opus", "m4a", "m4b", "aac", "ac3", "amr", "ape", "caf", "w64",
+    "wma", "mka", "mp4", "m4v", "mov", "mkv", "webm", "avi", "flv", "m2ts", "mpg", "mxf", "wmv",
+    "3gp", "ogv",
 ];
 
 pub struct Found {
@@ -110,12 +110,12 @@ impl Search {
         let is_output =
             |path: &Path| output.is_some_and(|output| resolve(path).starts_with(output));
         for path in paths.into_iter().filter(|path| !is_hidden(path) && !is_output(path)) {
+            let goes_in = self.recursive && path.is_dir();
             if path.is_file() && is_media(&path) {
                 self.found.push(Ok(Found { path, subfolder: subfolder.to_owned() }));
-            } else if !self.recursive || !path.is_dir() {
-            } else if path.is_symlink() {
+            } else if goes_in && path.is_symlink() {
                 console::warn(path.display(), "it is a link to a folder, so it is not searched");
-            } else {
+            } else if goes_in {
                 let deeper = subfolder.join(path.file_name().unwrap_or_default());
                 let outcome = self.walk(&path, &deeper, output);
                 let outcome = outcome.with_context(|| format!("cannot read {}", path.display()));

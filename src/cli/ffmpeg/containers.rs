@@ -159,6 +159,11 @@ impl Container {
         self.extensions[0]
     }
 
+    /// The warning that there is no place for `what`.
+    pub(super) fn leaves_out(&self, what: &str) -> String {
+        format!("{what} is left out, since FFmpeg cannot put it in .{}", self.extension())
+    }
+
     pub fn can_be_lossy(&self) -> bool {
         self.codecs[0].is_lossy()
     }

@@ -11,17 +11,11 @@ use super::containers::{Container, Extras};
 use super::muxing::Muxing;
 use super::other_tracks::{self, Slot};
 use super::probe::Source;
-use super::process::{Call, Process};
+use super::process::Process;
 use super::tags::{self, Tags};
+use super::timing::Timing;
 use crate::audio::{Format, Writer};
 use crate::pending_file::PendingFile;
-
-/// Their timestamps come from a clock, which starts anywhere and may jump.
-const CLOCKED_FAMILIES: [&str; 3] = ["mpegts", "mpeg", "flv"];
-/// By how much a track's length may differ from the span of such a clock.
-const CLOCK_SLACK_S: f64 = 1.0;
-const LIBAVFORMAT_OF_FFMPEG_6: u32 = 60;
-const OPUS_DELAY_S: f64 = 0.0065;
 
 pub struct Encoder {
     process: Process,
@@ -29,8 +23,7 @@ pub struct Encoder {
     _side_files: Vec<NamedTempFile>,
     /// If the input's ID3 tag is kept whole: that tag, and the audio to put behind it.
     id3_and_audio: Option<(Vec<u8>, NamedTempFile)>,
-    /// The length that the track must have if the other streams are to stay in step with it.
-    clock_span_s: Option<f64>,
+    timing: Timing,
     carries_others: bool,
     warnings: Vec<String>,
 }
@@ -57,32 +50,25 @@ impl Encoder {
         };
         warnings.extend(recipe.warning.clone());
         let companion = source.filter(|_| slots.len() > 1);
-        let clocked = companion.filter(|source| CLOCKED_FAMILIES.contains(&source.family()));
-        let origin_s = clocked.and_then(|source| source.format.start_time).unwrap_or(0.0);
-        let start_s = companion.map_or(Ok(0.0), Source::first_sample_s)? - origin_s;
+        let timing = match companion {
+            Some(source) => Timing::beside(source, container, recipe.codec)?,
+            None => Timing::default(),
+        };
         let mp3 = source.filter(|source| source.family() == "mp3" && container.muxer == "mp3");
         let id3 = mp3.map_or(Ok(None), tags::whole_id3_tag)?;
         let mut tags = match source.filter(|_| id3.is_none()) {
-            Some(source) if companion.is_some() => Tags::read(source, origin_s),
+            Some(source) if companion.is_some() => Tags::read(source, timing.origin_s),
             Some(source) => Tags::of_track(source)?,
             None => Tags::default(),
         };
         fit_extras(&mut tags, container);
         warnings.append(&mut tags.warnings);
 
-        let has_opus = recipe.codec == Codec::Opus
-            || slots
-                .iter()
-                .any(|slot| matches!(slot, Slot::Carried(stream, _) if stream.is_opus()));
-        let opus_lead_s =
-            if has_opus && companion.is_some() { opus_lead_s(container)? } else { 0.0 };
-        let lead_s = |is_opus| if is_opus { opus_lead_s } else { 0.0 };
-        let mut muxing =
-            Muxing::new(container, output, start_s + lead_s(recipe.codec == Codec::Opus));
+        let mut muxing = Muxing::new(container, output, timing.start_s);
         for slot in &slots {
             match (slot, source) {
                 (&Slot::Carried(stream, codec), Some(source)) => {
-                    muxing.add_carried(source, stream, codec, lead_s(stream.is_opus()) - origin_s);
+                    muxing.add_carried(source, stream, codec, timing.shift_s(stream));
                 }
                 _ => muxing.add_cleaned(&recipe, source),
             }
@@ -96,7 +82,7 @@ impl Encoder {
             process,
             _side_files: side_files,
             id3_and_audio,
-            clock_span_s: clocked.filter(|it| it.family() != "flv").and_then(Source::duration_s),
+            timing,
             carries_others: companion.is_some(),
             warnings,
         };
@@ -114,11 +100,7 @@ impl Encoder {
     /// Completes `output` once the writer is finished. Returns warnings of what was lost.
     pub fn finish(mut self, written_s: f64, mut output: &File) -> Result<Vec<String>> {
         ensure!(written_s > 0.0, "the input holds no audio; write WAV or FLAC instead");
-        ensure!(
-            self.clock_span_s.is_none_or(|span_s| (span_s - written_s).abs() < CLOCK_SLACK_S),
-            "the input's timestamps jump, so the sound would not stay with the picture; \
-             mend it first with `ffmpeg -i INPUT -map 0:v -map 0:a -c copy mended.mkv`"
-        );
+        self.timing.check_length(written_s)?;
         let complaint = self.wait()?;
         self.warnings.extend(complaint);
         if let Some((tag, audio)) = &self.id3_and_audio {
@@ -173,20 +155,6 @@ fn recipe(
     codec.recipe(format, twin.map(|(_, source)| source.track()), kbps)
 }
 
-/// How much too early FFmpeg writes Opus. Up to version 5 it leaves the encoder's delay out of
-/// Matroska's timestamps, though every reader takes it off them.
-fn opus_lead_s(container: &Container) -> Result<f64> {
-    if container.family != "matroska" {
-        return Ok(0.0);
-    }
-    let versions =
-        String::from_utf8_lossy(&Call::ffmpeg().words("-version").output()?).into_owned();
-    let major = versions.lines().find_map(|line| {
-        line.strip_prefix("libavformat")?.split('.').next()?.trim().parse::<u32>().ok()
-    });
-    Ok(if major.is_some_and(|major| major < LIBAVFORMAT_OF_FFMPEG_6) { OPUS_DELAY_S } else { 0.0 })
-}
-
 /// Brings chapters and covers into the container's form, or takes them out with a warning.
 fn fit_extras(tags: &mut Tags, container: &Container) {
     if container.extras == Extras::Comments {
@@ -203,7 +171,6 @@ fn fit_extras(tags: &mut Tags, container: &Container) {
         && !tags.covers.is_empty()
     {
         tags.covers.clear();
-        tags.warnings
-            .push(format!("a cover is left out, since FFmpeg cannot put it in .{extension}"));
+        tags.warnings.push(container.leaves_out("a cover"));
     }
 }

@@ -10,6 +10,7 @@ mod other_tracks;
 mod probe;
 mod process;
 mod tags;
+mod timing;
 
 pub use codecs::parse_kbps;
 pub use containers::Container;

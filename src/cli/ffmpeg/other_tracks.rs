@@ -30,15 +30,11 @@ pub fn arrange<'a>(source: &'a Source, container: &Container) -> (Vec<Slot<'a>>,
             stream.role() == Role::Data && REMADE_DATA.contains(&&*stream.codec_tag_string);
         if stream.index == source.track().index {
             slots.push(Slot::Cleaned);
-        } else if !expects_others || is_remade || stream.role() == Role::Cover {
-        } else if let Some(codec) =
-            codec(stream, container, is_same_family).filter(|_| takes_others)
-        {
-            slots.push(Slot::Carried(stream, codec));
-        } else {
-            let (name, extension) = (stream.name(), container.extension());
-            warnings
-                .push(format!("{name} is left out, since FFmpeg cannot put it in .{extension}"));
+        } else if expects_others && !is_remade && stream.role() != Role::Cover {
+            match codec(stream, container, is_same_family).filter(|_| takes_others) {
+                Some(codec) => slots.push(Slot::Carried(stream, codec)),
+                None => warnings.push(container.leaves_out(&stream.name())),
+            }
         }
     }
     (slots, warnings)

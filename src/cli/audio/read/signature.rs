@@ -7,7 +7,7 @@ pub const SIGNATURE_BYTES: usize = 400;
 /// Still pictures use the boxes of MP4 too.
 const PICTURE_BRANDS: [&[u8]; 6] = [b"heic", b"heix", b"mif1", b"msf1", b"avif", b"crx "];
 /// Where a mark stands, the mark, and the kind of file that it means.
-const FOREIGN_MARKS: [(usize, &[u8], &str); 17] = [
+const FOREIGN_MARKS: [(usize, &[u8], &str); 16] = [
     (0, b"\x1A\x45\xDF\xA3", "Matroska or WebM"),
     (0, b"caff", "CAF"),
     (0, b"riff\x2E\x91", "Wave64"),
@@ -19,12 +19,11 @@ const FOREIGN_MARKS: [(usize, &[u8], &str); 17] = [
     (0, b"#!AMR", "AMR"),
     (0, b".snd", "Sun audio"),
     (0, b"wvpk", "WavPack"),
-    (0, b"MAC ", "Monkey's Audio"),
     (0, b"\x0B\x77", "AC-3"),
     (4, b"moov", "QuickTime"),
     (4, b"mdat", "QuickTime"),
-    (4, b"wide", "QuickTime"),
-    (4, b"pnot", "QuickTime"),
+    (0, b"\0\0\0\x08wide", "QuickTime"),
+    (0, b"\0\0\0\x14pnot", "QuickTime"),
 ];
 
 #[derive(Clone, Copy, PartialEq)]

@@ -44,7 +44,9 @@ impl Flac {
         );
         let bits = 8 * encoding.bytes() as u32;
         let mut options = Options::default();
-        if let Some(mask) = channel_mask.filter(|&mask| Some(mask) != flac_default_mask(channels)) {
+        let layout =
+            channel_mask.filter(|mask| channels > 2 && mask.count_ones() as usize == channels);
+        if let Some(mask) = layout.filter(|&mask| Some(mask) != flac_default_mask(channels)) {
             tags.comment.get_or_insert_default().set(CHANNEL_MASK, ChannelMask::from(mask));
         }
         options.add_blocks(tags.comment);
