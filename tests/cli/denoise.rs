@@ -2,10 +2,11 @@
 
 use std::io::Cursor;
 
-use kalmer::{Denoiser, Enhancer, Settings};
+use kalmer::{Denoiser, Enhancer, NoiseSource, Settings};
 
-use crate::folder::Folder;
-use crate::riff::{PCM, RATE_HZ, float_wav, samples, wav};
+use crate::folder::{Folder, PROGRAM, Run};
+use crate::riff::{PCM, RATE_HZ, body, float_wav, patched, samples, wav};
+use crate::support::settings;
 use crate::support::synthetic::{noise_bytes, noisy_tone};
 
 fn take(channels: u64) -> Vec<Vec<f32>> {
@@ -18,6 +19,9 @@ fn every_control_gives_the_samples_of_the_library() {
     let cases: [(u64, &str, Change); _] = [
         (1, "", |_| ()),
         (1, "--reduction 7.5", |settings| settings.reduction_db = 7.5),
+        (1, "--reverb 9", |settings| settings.reverb_db = 9.0),
+        (1, "--hum off", |settings| settings.hum = false),
+        (1, "--noise adaptive", |settings| settings.noise = NoiseSource::Adaptive),
         (1, "--sensitivity -3", |settings| settings.sensitivity_db = -3.0),
         (1, "--lpc-order 5", |settings| settings.lpc_order = 5),
         (1, "--iterations 4", |settings| settings.iterations = 4),
@@ -45,10 +49,44 @@ fn every_control_gives_the_samples_of_the_library() {
 }
 
 #[test]
+fn low_latency_gives_the_samples_of_the_library_in_a_batch_and_with_a_plot() {
+    let mut clip = take(1);
+    let folder = Folder::with("in/a.wav", &float_wav(&clip));
+    folder.write("in/b.wav", &float_wav(&clip));
+    let flags = "--low-latency --reverb 6 --hum off";
+    folder.denoise(&format!("in --out-dir out {flags}")).ends(0, &["a.wav: noise", "b.wav: noise"]);
+    folder.denoise(&format!("in/a.wav -o out/c.wav -q --plot c.png {flags}")).ends_quietly();
+
+    let settings = settings(|settings| (settings.reverb_db, settings.hum) = (6.0, false));
+    let mut enhancer = Enhancer::low_latency(RATE_HZ, 1, &settings).unwrap();
+    enhancer.process_clip(&mut [&mut clip[0]]).unwrap();
+    for name in ["out/a.wav", "out/b.wav", "out/c.wav"] {
+        assert!(samples::<f32>(&folder.read(name)) == clip[0], "{name}");
+    }
+}
+
+#[test]
+fn the_highest_rate_can_be_learned_cleaned_plotted_and_stored() {
+    let file = patched(&wav(PCM, 1, 16, &noise_bytes(384_000, 2)), 24, 384_000);
+    let file = patched(&file, 28, 2 * 384_000);
+    let folder = Folder::with("in.wav", &file);
+    Run::of(folder.start(PROGRAM, "learn in.wav -o room.json".split(' '))).ends(0, &["1.0 s"]);
+    folder.denoise("in.wav -o out.wav -q --profile room.json --plot out.png").ends_quietly();
+    let at = plot_brightness(folder.read("out.png"));
+    assert!(at(0.45, 0.2) > at(0.45, 0.68) + 15);
+    for name in ["out.flac", "out.aiff"] {
+        folder.copy("in.wav", name);
+        assert!(samples::<i16>(&folder.copy(name, "back.wav")) == samples::<i16>(&file));
+        assert_eq!(body(&folder.read("back.wav"), b"fmt "), body(&file, b"fmt "));
+    }
+}
+
+#[test]
 fn a_value_out_of_range_is_refused_with_the_range() {
     for (flags, range) in [
         ("--reduction 41", "0 to 40"),
         ("--reduction NaN", "0 to 40"),
+        ("--reverb 25", "0 to 24"),
         ("--sensitivity -7", "-6 to 6"),
         ("--iterations 1.5", "whole number from 1 to 4"),
         ("--link maybe", "on, off"),

@@ -89,7 +89,7 @@ fn a_missing_or_damaged_profile_is_named() {
     folder.denoise("take.wav -o out.wav --profile gone.json").ends(2, &["gone.json"]);
 
     folder.denoise("take.wav -o out.wav --noise profile").ends(0, &["the estimate is adaptive"]);
-    folder.denoise("take.wav -o adaptive.wav -q").ends_quietly();
+    folder.denoise("take.wav -o adaptive.wav -q --noise adaptive").ends_quietly();
     assert!(folder.read("out.wav") == folder.read("adaptive.wav"));
 }
 
@@ -101,7 +101,9 @@ fn a_preset_is_its_settings_and_a_flag_overrides_it() {
     for preset in Preset::ALL {
         let s = preset.applied_to(&Settings::default());
         let flags = format!(
-            "--sensitivity {} --lpc-order {} --iterations {} --cmse-threshold {} --robust-gain {} --reduction",
+            "--reverb {} --sensitivity {} --lpc-order {} --iterations {} --cmse-threshold {} \
+             --robust-gain {} --reduction",
+            s.reverb_db,
             s.sensitivity_db,
             s.lpc_order,
             s.iterations,
