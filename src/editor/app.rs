@@ -1,5 +1,6 @@
 //! One open editor: takes in the feed and lays out the panels.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -13,21 +14,30 @@ use super::profile_panel::ProfilePanel;
 use super::spectrogram::Spectrogram;
 use super::status::{Message, Status};
 use super::theme::{self, Cut};
-use super::{header, meters, spectrum};
-use crate::Control;
+use super::{header, meters, route_row, spectrum};
 use crate::params::feed::Feed;
 use crate::params::{NoiseChoice, Parameters};
+use crate::{Control, Method};
 
-pub const DEFAULT_SIZE: Vec2 = vec2(1000.0, 680.0);
+const DEFAULT_SIZE: Vec2 = vec2(1000.0, 680.0);
 const SMALLEST_SIZE: Vec2 = vec2(880.0, 590.0);
 const METHOD_ROW_HEIGHT: f32 = 40.0;
 const FRAME_PERIOD: Duration = Duration::from_millis(30);
 /// With no audio for this long, the host has stopped and the displays go blank.
 const STALE_S: f64 = 0.5;
 
+pub fn default_size(parameters: &Parameters) -> Vec2 {
+    DEFAULT_SIZE + extra_rows(parameters)
+}
+
 pub fn smallest_size(parameters: &Parameters) -> Vec2 {
-    SMALLEST_SIZE
-        + vec2(0.0, if parameters.lab.is_some() { METHOD_ROW_HEIGHT + theme::GAP } else { 0.0 })
+    SMALLEST_SIZE + extra_rows(parameters)
+}
+
+fn extra_rows(parameters: &Parameters) -> Vec2 {
+    let method = parameters.lab.as_ref().map(|_| METHOD_ROW_HEIGHT);
+    let route = parameters.route.lock().as_ref().map(|_| route_row::HEIGHT);
+    vec2(0.0, method.into_iter().chain(route).map(|height| height + theme::GAP).sum())
 }
 
 pub struct App {
@@ -40,6 +50,8 @@ pub struct App {
     spectrogram: Spectrogram,
     pub(super) profile: ProfilePanel,
     status: Status,
+    /// As on the last frame.
+    method: Method,
 }
 
 impl App {
@@ -47,6 +59,7 @@ impl App {
         // What is queued dates from when an editor was last open.
         feed.receive().for_each(drop);
         Self {
+            method: parameters.method(),
             parameters,
             feed,
             host,
@@ -72,6 +85,7 @@ impl App {
         ResizableWindow::new("window")
             .min_size(smallest_size(&self.parameters))
             .show(ui, |ui| self.lay_out(ui));
+        self.parameters.report_changes(&self.host.param_setter());
         ui.ctx().request_repaint_after(FRAME_PERIOD);
     }
 
@@ -87,6 +101,13 @@ impl App {
             self.profile.push(&packet, &self.parameters, &mut self.status);
         }
         self.analyser.take_if(|_| now_s - self.last_audio_s > STALE_S);
+        let method = self.parameters.method();
+        if std::mem::replace(&mut self.method, method) != method {
+            let title = method.title();
+            self.status.tell(Message::notice(format!(
+                "{title} listens for up to 2.5 s, and then fades in."
+            )));
+        }
         if let Some(cause) = self.parameters.refusal.lock().take() {
             self.status
                 .tell(Message::warning(format!("The saved settings were not loaded: {cause}.")));
@@ -104,18 +125,21 @@ impl App {
         if let Some(lab) = &self.parameters.lab {
             header::method_row(ui, rect.cut_top(METHOD_ROW_HEIGHT), &deck, lab);
         }
+        if let Some(route) = self.parameters.route.lock().clone() {
+            route_row::show(ui, rect.cut_top(route_row::HEIGHT), &route);
+        }
         let mut status_row = rect.cut_bottom(30.0);
         rect.max.y += 5.0;
         let mut bottom = rect.cut_bottom(154.0);
         let side_width = (rect.width() * 0.2).clamp(168.0, 240.0);
-        let mut side = rect.cut_left(side_width);
-        let lower_height = (rect.height() * 0.38).max(122.0);
+        let mut middle = rect.cut_bottom((rect.height() * 0.36).max(122.0));
 
         let sounding = self.analyser.as_ref().filter(|analyser| analyser.input.is_sounding());
-        meters::show(ui, side.cut_bottom(lower_height), sounding);
-        deck.reduction(ui, side);
-        self.spectrogram.show(ui, rect.cut_bottom(lower_height));
-        spectrum::show(ui, rect, sounding, &self.feed);
+        let main_width = (rect.width() * 0.33).clamp(290.0, 440.0);
+        deck.main_controls(ui, rect.cut_left(main_width), "");
+        spectrum::show(ui, rect, sounding, &self.feed, self.parameters.method());
+        meters::show(ui, middle.cut_left(side_width), sounding);
+        self.spectrogram.show(ui, middle);
 
         deck.output(ui, bottom.cut_left(side_width));
         deck.filter(ui, bottom.cut_left(bottom.width() * 0.58));
@@ -142,7 +166,13 @@ impl App {
         let controls = &self.parameters.controls;
         let wants_profile = controls.noise.value() == NoiseChoice::Profile
             && self.parameters.method().has(Control::Noise);
-        if self.profile.is_learning() {
+        let highest_order = *self.method.lpc_orders().end();
+        let route_warning = self.parameters.route.lock().clone().and_then(|route| route.warning);
+        if let Some(obstacle) = *self.parameters.obstacle.lock() {
+            Message::warning(format!("The input passes uncleaned: {obstacle}."))
+        } else if let Some(warning) = route_warning {
+            Message::warning(warning)
+        } else if self.profile.is_learning() {
             Message::notice("Play a few seconds of room tone with no voice, then press Stop.")
         } else if controls.bypass.value() {
             Message::warning("Bypass is on: you are hearing the input.")
@@ -151,6 +181,15 @@ impl App {
         } else if wants_profile && self.parameters.profile.seconds().is_none() {
             Message::warning(
                 "There is no profile yet, so the noise estimate is adaptive. Press Learn during room tone.",
+            )
+        } else if controls.lpc_order.value() as usize > highest_order
+            && self.method.has(Control::LpcOrder)
+        {
+            let title = self.method.title();
+            Message::warning(format!("{title} goes no higher than LPC order {highest_order}."))
+        } else if self.method != Method::Subband {
+            Message::notice(
+                "This method is as its paper gives it. The grey controls belong to others.",
             )
         } else {
             Message::notice(
@@ -172,5 +211,8 @@ impl App {
 impl Drop for App {
     fn drop(&mut self) {
         let _ = self.profile.finish(&self.parameters);
+        // The framework panics if the host destroys the plugin with its window still open.
+        let report = || self.parameters.report_changes(&self.host.param_setter());
+        let _ = catch_unwind(AssertUnwindSafe(report));
     }
 }

@@ -1,6 +1,6 @@
 //! The knobs and switches, with what each will make the user hear.
 
-use egui::{Rect, Ui};
+use egui::{Label, Rect, RichText, Ui};
 use nice_plug::prelude::{BoolParam, Param, ParamSetter};
 
 use super::knob::{Knob, Number};
@@ -9,7 +9,9 @@ use super::theme::{self, Cut, region};
 use crate::params::Parameters;
 use crate::{Control, Method, Settings};
 
-const REDUCTION: &str = "How far the noise falls. Turn it up until the noise stops bothering you; at 0 the output is the input.";
+const REDUCTION: &str = "How far the noise falls. Turn it up until the noise stops bothering you; with Reverb at 0 too, 0 gives the input.";
+const REVERB: &str = "How far the room's echo falls after each word. It works apart from Reduction, so a room can be dried and keep its air.";
+const HUM: &str = "Finds steady tones, such as mains hum, a buzz or a whine, and subtracts them, under words too. Reduction sets how far they fall.";
 const SENSITIVITY: &str =
     "How much counts as noise. Lower it if the voice thins; raise it if noise flutters through.";
 const LPC_ORDER: &str = "How sharply each band follows the voice's harmonics. Higher takes out more between them; lower is smoother.";
@@ -59,14 +61,26 @@ impl Deck<'_> {
         Switch { param, setter: self.setter, help, warns }
     }
 
-    pub fn reduction(&self, ui: &mut Ui, rect: Rect) {
+    /// `hum_found` says which tones are being subtracted.
+    pub fn main_controls(&self, ui: &mut Ui, rect: Rect, hum_found: &str) {
         ui.painter().rect_filled(rect, theme::ROUNDING, theme::CARD);
-        let knob = self.knob(
-            &self.parameters.controls.reduction_db,
-            self.present_defaults().reduction_db,
-            REDUCTION,
-        );
-        Knob { is_large: true, ..knob }.show(&mut region(ui, rect.shrink(1.5 * theme::GAP), true));
+        let (controls, defaults) = (&self.parameters.controls, self.present_defaults());
+        let mut rect = rect.shrink(theme::GAP + 2.0);
+        let hum_row = rect.cut_bottom(SWITCH_ROW_HEIGHT);
+        let [reduction, reverb] = rect.columns().map(|column| column.shrink2(egui::vec2(7.0, 0.0)));
+
+        let knob = self.knob(&controls.reduction_db, defaults.reduction_db, REDUCTION);
+        Knob { is_large: true, ..knob }.show(&mut region(ui, reduction, true));
+        let knob = self.knob(&controls.room.reverb_db, defaults.reverb_db, REVERB);
+        Knob { is_large: true, ..knob }.show(&mut self.place(ui, reverb, Control::Reverb));
+
+        let mut hum_row = self.place(ui, hum_row, Control::Hum);
+        self.switch(&controls.room.hum, HUM, false).show_in_row(&hum_row);
+        if hum_row.is_enabled() && controls.room.hum.value() {
+            let between = hum_row.max_rect().shrink2(egui::vec2(50.0, 0.0));
+            let text = RichText::new(hum_found).font(theme::CONTROL_NAME).weak();
+            hum_row.put(between.translate(egui::vec2(-10.0, 0.0)), Label::new(text).truncate());
+        }
     }
 
     pub fn sensitivity(&self, ui: &mut Ui, rect: Rect) {

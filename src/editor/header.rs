@@ -7,7 +7,7 @@ use egui::{
 use super::deck::Deck;
 use super::switch::choice_menu;
 use super::theme;
-use crate::params::{Choice, LabControls, Sound, set_in_one_gesture};
+use crate::params::{Choice, Edition, LabControls, Sound, set_in_one_gesture};
 use crate::{Control, Method, Preset, Settings};
 
 fn row(ui: &mut Ui, rect: Rect, layout: Layout) -> Ui {
@@ -17,11 +17,13 @@ fn row(ui: &mut Ui, rect: Rect, layout: Layout) -> Ui {
 pub fn title_row(ui: &mut Ui, rect: Rect, deck: &Deck) {
     let mut left = row(ui, rect, Layout::left_to_right(Align::Center));
     logo(&mut left);
-    let (name, purpose) = match deck.parameters.lab {
-        Some(_) => ("KALMER LAB", "the papers' methods"),
-        None => ("KALMER", "voice denoiser"),
+    let edition = deck.parameters.edition;
+    let purpose = match edition {
+        Edition::Kalmer => "voice denoiser",
+        Edition::Lab => "the papers' methods",
+        Edition::Live => "for hearing yourself",
     };
-    left.label(RichText::new(name).size(21.0).extra_letter_spacing(3.0));
+    left.label(RichText::new(edition.name().to_uppercase()).size(21.0).extra_letter_spacing(3.0));
     left.add_space(4.0);
     left.weak(purpose);
 
@@ -62,14 +64,21 @@ fn presets(ui: &mut Ui, deck: &Deck) {
             }
         }
     });
-    shown.response.labelled_by(label.id).on_hover_text("A starting point for the knobs.");
+    let help = match deck.parameters.lab {
+        Some(_) => "A starting point for the knobs. Each preset chooses the Subband method.",
+        None => "A starting point for the knobs.",
+    };
+    shown.response.labelled_by(label.id).on_hover_text(help);
 }
 
 /// Undoes the error of a trip through the host's normalised values.
 fn rounded(mut settings: Settings) -> Settings {
-    for db in
-        [&mut settings.reduction_db, &mut settings.sensitivity_db, &mut settings.cmse_threshold_db]
-    {
+    for db in [
+        &mut settings.reduction_db,
+        &mut settings.reverb_db,
+        &mut settings.sensitivity_db,
+        &mut settings.cmse_threshold_db,
+    ] {
         *db = (*db * 100.0).round() / 100.0;
     }
     settings
@@ -97,6 +106,7 @@ fn comparison(ui: &mut Ui, deck: &Deck) {
             other.recall(deck.parameters, deck.setter);
         }
         deck.parameters.workspace.lock().comparison = comparison;
+        deck.parameters.changes.note();
     }
 }
 
@@ -108,9 +118,9 @@ pub fn method_row(ui: &mut Ui, rect: Rect, deck: &Deck, lab: &LabControls) {
     let help =
         format!("{}. Choosing a method sets the controls to its paper's values.", method.summary());
     if let Some(Choice(chosen)) = choice_menu(&mut ui, &lab.method, 130.0, &help) {
-        let Settings { noise, link, .. } = deck.parameters.controls.settings();
-        Sound::with(deck.parameters, &Settings { noise, link, ..deck.defaults(chosen) }, chosen)
-            .recall(deck.parameters, deck.setter);
+        let Settings { noise, link, reverb_db, hum, .. } = deck.parameters.controls.settings();
+        let settings = Settings { noise, link, reverb_db, hum, ..deck.defaults(chosen) };
+        Sound::with(deck.parameters, &settings, chosen).recall(deck.parameters, deck.setter);
     }
     ui.add_enabled_ui(method.has(Control::Bands), |ui| {
         if let Some(bands) = choice_menu(

@@ -2,12 +2,17 @@
 
 mod analyser;
 mod app;
+mod closing;
 mod deck;
+mod file_chooser;
 mod header;
+mod keys;
 mod knob;
+mod library;
 mod meters;
 mod profile_files;
 mod profile_panel;
+mod route_row;
 mod spectrogram;
 mod spectrum;
 mod status;

@@ -1,53 +1,36 @@
-//! Importing and exporting the profile, through a dialog inside the window.
+//! Importing and exporting the profile.
 
 use std::fs::File;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::task::Poll;
 
-use egui::{Align2, Id, Modal, Vec2, vec2};
-use egui_file::FileDialog;
+use egui::{Id, Modal};
 use nice_plug::prelude::ParamSetter;
+use nice_plug_egui::baseview::PlatformHandle;
 
+use super::file_chooser::{Chosen, FileChooser, Transfer};
 use super::status::Message;
-use crate::params::{NoiseChoice, Parameters, set_in_one_gesture};
+use crate::params::{NoiseChoice, Parameters, set_in_one_gesture, write_whole};
 use crate::{NoiseProfile, ProfileError};
-
-#[derive(Clone, Copy)]
-pub enum Transfer {
-    Import,
-    Export,
-}
 
 #[derive(Default)]
 pub struct ProfileFiles {
-    dialog: Option<(Transfer, FileDialog)>,
+    /// The parent of the system's dialog.
+    pub window: Option<PlatformHandle>,
+    chooser: Option<FileChooser>,
     /// An export that waits for leave to replace this file.
     in_the_way: Option<PathBuf>,
     pub(super) last_folder: Option<PathBuf>,
 }
 
 impl ProfileFiles {
+    pub fn is_asking(&self) -> bool {
+        self.chooser.is_some()
+    }
+
     pub fn ask(&mut self, transfer: Transfer) {
         let folder = self.last_folder.clone().or_else(std::env::home_dir).unwrap_or_default();
-        let dialog = match transfer {
-            Transfer::Import => {
-                FileDialog::open_file().initial_path(folder).title("Import a noise profile")
-            }
-            Transfer::Export => FileDialog::save_file()
-                .initial_path(folder)
-                .title("Export the noise profile")
-                .default_filename("room.json"),
-        };
-        let is_json = |path: &Path| {
-            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
-        };
-        let mut dialog = dialog
-            .show_files_filter(Box::new(is_json))
-            .show_rename(false)
-            .anchor(Align2::CENTER_CENTER, Vec2::ZERO)
-            .default_size(vec2(520.0, 340.0));
-        dialog.open();
-        self.dialog = Some((transfer, dialog));
+        self.chooser = Some(FileChooser::new(transfer, folder, self.window.as_ref()));
     }
 
     /// Returns what to tell the user, when a transfer ends.
@@ -60,35 +43,22 @@ impl ProfileFiles {
         if self.in_the_way.is_some() {
             return self.confirm(context, parameters);
         }
-        let (transfer, dialog) = self.dialog.as_mut()?;
-        dialog.show(context);
-        let chosen = dialog.path().filter(|_| dialog.selected()).map(Path::to_owned);
-        let transfer = *transfer;
-        if !dialog.visible() {
-            self.last_folder = Some(dialog.directory().to_owned());
-            self.dialog = None;
-        }
-        self.carry_out(transfer, chosen?, parameters, setter)
-    }
-
-    fn carry_out(
-        &mut self,
-        transfer: Transfer,
-        mut path: PathBuf,
-        parameters: &Parameters,
-        setter: &ParamSetter,
-    ) -> Option<Message> {
-        if let Transfer::Import = transfer {
-            return Some(import(&path, parameters, setter));
-        }
-        if path.extension().is_none() {
+        let Poll::Ready(chosen) = self.chooser.as_mut()?.show(context) else { return None };
+        let transfer = self.chooser.take()?.transfer;
+        let Chosen { mut path, mut may_replace } = chosen?;
+        self.last_folder = path.parent().map(Path::to_owned);
+        if path.extension().is_none() && (transfer == Transfer::Export || !path.exists()) {
             path.set_extension("json");
+            may_replace = false;
         }
-        if path.exists() {
-            self.in_the_way = Some(path);
-            return None;
+        match transfer {
+            Transfer::Import => Some(import(&path, parameters, setter)),
+            Transfer::Export if may_replace || !path.exists() => export(&path, parameters),
+            Transfer::Export => {
+                self.in_the_way = Some(path);
+                None
+            }
         }
-        export(&path, parameters)
     }
 
     fn confirm(&mut self, context: &egui::Context, parameters: &Parameters) -> Option<Message> {
@@ -114,7 +84,7 @@ fn name(path: &Path) -> impl std::fmt::Display {
 fn import(path: &Path, parameters: &Parameters, setter: &ParamSetter) -> Message {
     match File::open(path).map_err(ProfileError::from).and_then(NoiseProfile::from_json) {
         Ok(profile) => {
-            parameters.profile.set(Some(profile));
+            parameters.change_profile(Some(profile));
             set_in_one_gesture(setter, &parameters.controls.noise, NoiseChoice::Profile);
             Message::notice(format!("Imported {}.", name(path)))
         }
@@ -131,13 +101,4 @@ fn export(path: &Path, parameters: &Parameters) -> Option<Message> {
             cause.kind()
         )),
     })
-}
-
-/// Through a temporary file, so that a full disk leaves what was there.
-fn write_whole(path: &Path, text: &str) -> io::Result<()> {
-    let folder = path.parent().unwrap_or(Path::new("."));
-    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-    file.write_all(text.as_bytes())?;
-    file.persist(path)?;
-    Ok(())
 }

@@ -3,7 +3,8 @@
 use egui::{Button, ProgressBar, Rect, RichText, TextWrapMode, Ui};
 use nice_plug::prelude::ParamSetter;
 
-use super::profile_files::{ProfileFiles, Transfer};
+use super::file_chooser::Transfer;
+use super::profile_files::ProfileFiles;
 use super::status::{Message, Status};
 use super::theme::{self, Cut};
 use crate::ProfileLearner;
@@ -98,14 +99,14 @@ impl ProfilePanel {
             learned_s.is_some(),
             "Forgets every learned section.",
         ) {
-            parameters.profile.set(None);
+            parameters.change_profile(None);
             status.tell(Message::notice("The profile is cleared."));
         }
         if press(
             ui,
             import,
             Button::new("Import"),
-            true,
+            !self.files.is_asking(),
             "Opens a profile file, in place of what has been learned.",
         ) {
             self.files.ask(Transfer::Import);
@@ -114,7 +115,7 @@ impl ProfilePanel {
             ui,
             export,
             Button::new("Export"),
-            learned_s.is_some(),
+            learned_s.is_some() && !self.files.is_asking(),
             "Saves the profile, for other tracks or the command line.",
         ) {
             self.files.ask(Transfer::Export);
@@ -167,7 +168,7 @@ fn choose_source(ui: &mut Ui, mut row: Rect, parameters: &Parameters, setter: &P
         (
             "Neural",
             NoiseChoice::Neural,
-            "A small network finds the voice, so that typing, traffic and chatter go too. For speech only.",
+            "A small network finds the voice, so that noise which comes and goes, such as typing and traffic, goes too.",
         ),
     ];
     // Three names only just fit the smallest window.
@@ -203,7 +204,7 @@ fn keep(learner: &ProfileLearner, parameters: &Parameters) -> Result<Message, Me
         profile.seconds(),
         profile.level_db()
     );
-    parameters.profile.set(Some(profile));
+    parameters.change_profile(Some(profile));
     Ok(if learner.sounds_like_speech() {
         Message::warning(
             "That section sounds like speech, which will thin the voice. Press Clear, and learn from a pause.",

@@ -8,11 +8,12 @@ use super::analyser::{Analyser, Spectrum};
 use super::theme::{self, caption};
 use crate::dsp::units::power_to_db;
 use crate::params::feed::{Feed, HIGHEST_HZ, LOWEST_HZ, SPECTRUM_POINTS, point_hz};
+use crate::{Control, Method};
 
 /// Levels are drawn per third of an octave, as on a hardware analyser: pink noise lies flat.
 const THIRD_OCTAVE_WIDTH: f32 = 0.2316;
 const SCALE_DB: Rangef = Rangef { min: -100.0, max: -10.0 };
-const GRID_HZ: [f32; 8] = [100.0, 200.0, 500.0, 1000.0, 2000.0, 5000.0, 10_000.0, 20_000.0];
+const GRID_HZ: [f32; 7] = [100.0, 200.0, 500.0, 1000.0, 2000.0, 5000.0, 10_000.0];
 const GRID_DB: [f32; 4] = [-20.0, -40.0, -60.0, -80.0];
 
 pub fn band_level_db(density_db: f32, point: usize) -> f32 {
@@ -32,11 +33,12 @@ pub fn hz_text(hz: f32) -> String {
     }
 }
 
-pub fn show(ui: &Ui, rect: Rect, analyser: Option<&Analyser>, feed: &Feed) {
+pub fn show(ui: &Ui, rect: Rect, analyser: Option<&Analyser>, feed: &Feed, method: Method) {
     let inside = theme::card(ui, rect, "SPECTRUM");
     let plot =
         Plot(Rect::from_min_max(inside.min + vec2(AXIS_WIDTH, 0.0), inside.max - vec2(0.0, 12.0)));
-    legend(ui, pos2(inside.right(), rect.top() + 14.0));
+    let estimates_noise = matches!(method, Method::Subband | Method::Tracker);
+    legend(ui, pos2(inside.right(), rect.top() + 14.0), estimates_noise);
     ui.painter().rect_filled(plot.0, 3, theme::WELL);
     plot.grid(ui);
 
@@ -53,18 +55,22 @@ pub fn show(ui: &Ui, rect: Rect, analyser: Option<&Analyser>, feed: &Feed) {
     };
     plot.area(&painter, &analyser.input.spectrum(), theme::INPUT, 0.45, 1.0);
     plot.area(&painter, &analyser.output.spectrum(), theme::OUTPUT, 0.5, 1.8);
-    plot.noise(&painter, feed);
-    if let Some(hz) = feed.split_hz() {
-        plot.split(ui, &painter, hz);
+    // For a while after a change of method, the feed still shows the last one.
+    if estimates_noise {
+        plot.noise(&painter, feed);
+    }
+    if let Some(hz) = feed.split_hz().filter(|_| method.has(Control::CmseThreshold)) {
+        plot.split(ui, &painter, hz, method);
     }
 }
 
 /// Room for the labels to the left of a display.
 pub const AXIS_WIDTH: f32 = 42.0;
 
-fn legend(ui: &Ui, mut right: Pos2) {
+fn legend(ui: &Ui, mut right: Pos2, estimates_noise: bool) {
+    let noise = estimates_noise.then_some(("Noise estimate", theme::NOISE));
     for (name, colour) in
-        [("Noise estimate", theme::NOISE), ("Output", theme::OUTPUT), ("Input", theme::INPUT)]
+        noise.into_iter().chain([("Output", theme::OUTPUT), ("Input", theme::INPUT)])
     {
         let text = ui.painter().text(right, Align2::RIGHT_CENTER, name, theme::SMALL, theme::TEXT);
         let swatch = Rect::from_center_size(text.left_center() - vec2(14.0, 0.0), vec2(18.0, 8.0));
@@ -100,8 +106,7 @@ impl Plot {
     fn grid(&self, ui: &Ui) {
         for hz in GRID_HZ {
             ui.painter().vline(self.x(hz), self.0.y_range(), (1.0, theme::GRID));
-            let anchor = if hz == HIGHEST_HZ { Align2::RIGHT_TOP } else { Align2::CENTER_TOP };
-            caption(ui, pos2(self.x(hz), self.0.bottom() + 2.0), anchor, &hz_text(hz));
+            caption(ui, pos2(self.x(hz), self.0.bottom() + 2.0), Align2::CENTER_TOP, &hz_text(hz));
         }
         for db in GRID_DB {
             ui.painter().hline(self.0.x_range(), self.y(db), (1.0, theme::GRID));
@@ -150,7 +155,7 @@ impl Plot {
         painter.extend(dashes(&(0..SPECTRUM_POINTS).filter_map(steadied).collect::<Vec<_>>()));
     }
 
-    fn split(&self, ui: &Ui, painter: &Painter, hz: f32) {
+    fn split(&self, ui: &Ui, painter: &Painter, hz: f32, method: Method) {
         let share = ui.ctx().animate_value_with_time(egui::Id::unique("split"), share_at(hz), 0.15);
         let x = egui::lerp(self.0.shrink(1.0).x_range(), share);
         painter.rect_filled(self.0.with_min_x(x), 0, theme::SPLIT.gamma_multiply(0.035));
@@ -159,12 +164,38 @@ impl Plot {
             let text = painter.layout_no_wrap(text.to_owned(), theme::SMALL, theme::SPLIT);
             let rect =
                 Align2::anchor_size(anchor, pos2(x + offset, self.0.top() + 4.0), text.size());
-            if self.0.contains_rect(rect) {
+            if !text.is_empty() && self.0.contains_rect(rect) {
                 painter.rect_filled(rect.expand(2.0), 3, theme::WELL.gamma_multiply(0.8));
                 painter.galley(rect.min, text, theme::SPLIT);
             }
         };
-        label(-7.0, Align2::RIGHT_TOP, "one gentle pass");
-        label(7.0, Align2::LEFT_TOP, &format!("deeper passes\nCMSE split at {}", hz_text(hz)));
+        let (below, above) = split_labels(hz, method);
+        label(-7.0, Align2::RIGHT_TOP, below);
+        label(7.0, Align2::LEFT_TOP, &above);
+    }
+}
+
+/// What stands to the left and to the right of the split.
+fn split_labels(hz: f32, method: Method) -> (&'static str, String) {
+    let (below, above) = match method {
+        Method::Wavelet => ("left as it is", "filtered"),
+        _ => ("one gentle pass", "deeper passes"),
+    };
+    if hz < LOWEST_HZ {
+        ("", format!("{above} at every frequency:\nthe low end is level, so there is no split"))
+    } else {
+        (below, format!("{above}\nCMSE split at {}", hz_text(hz)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_split_at_the_bottom_is_put_in_words() {
+        let (below, above) = split_labels(0.0, Method::Subband);
+        assert!(below.is_empty() && above.contains("every frequency") && !above.contains("Hz"));
+        assert!(split_labels(1500.0, Method::Subband).1.ends_with("split at 1.5 kHz"));
     }
 }

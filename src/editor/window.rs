@@ -6,7 +6,7 @@
 use std::error::Error;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use atomic_float::AtomicF64;
 use egui::Vec2;
@@ -15,11 +15,13 @@ use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{Editor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp,
-    RepaintNotifier, create_egui_editor,
+    EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, create_egui_editor,
 };
+use raw_window_handle::HasWindowHandle;
 
-use super::app::{App, DEFAULT_SIZE, smallest_size};
+use super::app::{App, default_size, smallest_size};
+use super::closing::{Handle, Token, token_and_waiter};
+use super::keys::{Claim, Relay};
 use crate::params::Parameters;
 use crate::params::feed::Feed;
 
@@ -30,8 +32,9 @@ const LARGEST_SIZE: Vec2 = Vec2::new(3840.0, 2160.0);
 /// is mapped is never answered, and blocks all later ones: the window would stay black.
 const NO_POLLING: Duration = Duration::from_secs(7 * 24 * 3600);
 
+const RESIZE_SETTLES: Duration = Duration::from_millis(300);
+
 pub struct Window {
-    title: &'static str,
     parameters: Arc<Parameters>,
     feed: Arc<Feed>,
     /// Pixels per point, as last seen.
@@ -39,15 +42,19 @@ pub struct Window {
 }
 
 impl Window {
-    pub fn new(title: &'static str, parameters: Arc<Parameters>, feed: Arc<Feed>) -> Self {
-        Self { title, parameters, feed, scale: Arc::new(AtomicF64::new(1.0)) }
+    pub fn new(parameters: Arc<Parameters>, feed: Arc<Feed>) -> Self {
+        Self { parameters, feed, scale: Arc::new(AtomicF64::new(1.0)) }
     }
 
     fn logical_size(&self) -> LogicalSize<f32> {
-        let stored = self.parameters.workspace.lock().window_size;
-        let size = stored.map_or(DEFAULT_SIZE, |size| size.map(f32::from).into());
-        logical(size.clamp(smallest_size(&self.parameters), LARGEST_SIZE))
+        logical(stored_size(&self.parameters))
     }
+}
+
+fn stored_size(parameters: &Parameters) -> Vec2 {
+    let stored = parameters.workspace.lock().window_size;
+    let size = stored.map_or(default_size(parameters), |size| size.map(f32::from).into());
+    size.clamp(smallest_size(parameters), LARGEST_SIZE)
 }
 
 fn logical(size: Vec2) -> LogicalSize<f32> {
@@ -55,7 +62,7 @@ fn logical(size: Vec2) -> LogicalSize<f32> {
 }
 
 impl Editor for Window {
-    type Handle = EguiEditorHandle;
+    type Handle = Handle;
 
     fn spawn(
         &self,
@@ -64,20 +71,32 @@ impl Editor for Window {
         fallback_scale: Option<f64>,
         host: GuiContext,
         host_methods: Option<HostMethods>,
-    ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>> {
+    ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
+        let (token, waiter) = token_and_waiter();
         let open = OpenWindow {
+            token: Some(token),
             app: App::new(self.parameters.clone(), self.feed.clone(), host.clone()),
             parameters: self.parameters.clone(),
             scale: self.scale.clone(),
+            needs_key_relay: parent.is_some() || wait_for_parent,
+            keys: None,
+            size: stored_size(&self.parameters),
+            resized_at: None,
         };
         let state = EguiEditorState::from_size(self.logical_size(), 1.0);
         let settings = EguiNiceSettings::new()
-            .with_tile(self.title)
+            .with_tile(self.parameters.edition.name())
             .with_resize_hint(self.resize_hint())
             .with_repaint_poll_interval(NO_POLLING);
         let editor = create_egui_editor(state, RepaintNotifier::new(), settings, open)
             .ok_or("egui made no editor")?;
-        editor.spawn(parent, wait_for_parent, fallback_scale, host, host_methods)
+        Ok(waiter.guard(editor.spawn(
+            parent,
+            wait_for_parent,
+            fallback_scale,
+            host,
+            host_methods,
+        )?))
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -91,8 +110,27 @@ impl Editor for Window {
 
 struct OpenWindow {
     app: App,
+    token: Option<Token>,
     parameters: Arc<Parameters>,
     scale: Arc<AtomicF64>,
+    needs_key_relay: bool,
+    keys: Option<Relay>,
+    size: Vec2,
+    /// When the size last changed, until it has been stored.
+    resized_at: Option<Instant>,
+}
+
+impl OpenWindow {
+    /// Once for a whole drag, so that the host hears of one change.
+    fn store_size(&mut self) {
+        // A trip through whole pixels can change a size by a point.
+        let change = (self.size - stored_size(&self.parameters)).abs().max_elem();
+        if self.resized_at.take().is_some() && change > 1.0 {
+            let points = [self.size.x, self.size.y].map(|length| length.round() as u16);
+            self.parameters.workspace.lock().window_size = Some(points);
+            self.parameters.changes.note();
+        }
+    }
 }
 
 impl NiceEguiApp for OpenWindow {
@@ -102,27 +140,41 @@ impl NiceEguiApp for OpenWindow {
         _: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
-        self.scale.store(frame.baseview_window().scale_factor(), Relaxed);
+        if let Some(token) = self.token.take() {
+            token.hold_until_thread_ends();
+        }
+        let window = frame.baseview_window();
+        self.scale.store(window.scale_factor(), Relaxed);
+        self.app.profile.files.window = Some(window.platform_handle());
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        // On the first frame, when the framework's own hook on Windows is in place.
+        if std::mem::take(&mut self.needs_key_relay) {
+            let window = frame.baseview_window().window_handle();
+            self.keys = window.ok().and_then(|window| Relay::new(window.as_raw()));
+        }
+        if self.resized_at.is_some_and(|at| at.elapsed() > RESIZE_SETTLES) {
+            self.store_size();
+        }
         self.app.show(ui);
-        frame.set_key_capture(key_capture(ui.ctx()));
+        let claim = Claim::of(ui.ctx());
+        frame.set_key_capture(claim.capture());
+        if let Some(keys) = &mut self.keys {
+            keys.after_frame(claim);
+        }
     }
 
     fn resized(&mut self, size: WindowSize) {
         self.scale.store(size.scale_factor, Relaxed);
-        let points = [size.logical.width, size.logical.height].map(|length| length.round() as u16);
-        self.parameters.workspace.lock().window_size = Some(points);
+        self.size = Vec2::new(size.logical.width as f32, size.logical.height as f32);
+        self.resized_at = Some(Instant::now());
     }
 }
 
-/// The DAW keeps its shortcuts, the space bar above all, unless text is being typed.
-pub fn key_capture(context: &egui::Context) -> KeyCapture {
-    if context.text_edit_focused() {
-        return KeyCapture::CaptureAll;
+impl Drop for OpenWindow {
+    fn drop(&mut self) {
+        self.store_size();
     }
-    let ours = ["ArrowUp", "ArrowDown", "ArrowLeft", "ArrowRight", "Tab", "Enter", "Escape"];
-    KeyCapture::CaptureKeys(ours.iter().filter_map(|name| name.parse::<Key>().ok()).collect())
 }

@@ -1,4 +1,4 @@
-//! The parameters that both plugins have. Their IDs and ranges are in users' projects: keep them.
+//! The parameters that every plugin has. Their IDs and ranges are in users' projects: keep them.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -16,6 +16,16 @@ pub enum NoiseChoice {
     Profile,
     #[id = "neural"]
     Neural,
+}
+
+impl From<NoiseSource> for NoiseChoice {
+    fn from(source: NoiseSource) -> Self {
+        match source {
+            NoiseSource::Adaptive => Self::Adaptive,
+            NoiseSource::Profile => Self::Profile,
+            NoiseSource::Neural => Self::Neural,
+        }
+    }
 }
 
 #[derive(Params)]
@@ -40,6 +50,16 @@ pub struct Controls {
     pub listen: BoolParam,
     #[id = "bypass"]
     pub bypass: BoolParam,
+    /// Listed after the Lab's parameters, since some hosts know a parameter by its place.
+    pub room: RoomControls,
+}
+
+#[derive(Params)]
+pub struct RoomControls {
+    #[id = "reverb"]
+    pub reverb_db: FloatParam,
+    #[id = "hum"]
+    pub hum: BoolParam,
 }
 
 impl Controls {
@@ -47,7 +67,7 @@ impl Controls {
     pub fn new(edition: Edition) -> Self {
         let default = Settings::default();
         let lpc_orders = match edition {
-            Edition::Kalmer => Settings::LPC_ORDER,
+            Edition::Kalmer | Edition::Live => Settings::LPC_ORDER,
             Edition::Lab => Method::Wavelet.lpc_orders(),
         };
         Self {
@@ -65,10 +85,14 @@ impl Controls {
                 Settings::CMSE_THRESHOLD_DB,
             ),
             robust_gain: switch("Robust gain", default.robust_gain),
-            noise: EnumParam::new("Noise", NoiseChoice::Adaptive),
+            noise: EnumParam::new("Noise", default.noise.into()),
             link: switch("Link stereo", default.link),
             listen: switch("Listen", default.removed),
             bypass: switch("Bypass", default.bypass).make_bypass(),
+            room: RoomControls {
+                reverb_db: decibels("Reverb", default.reverb_db, Settings::REVERB_DB),
+                hum: switch("Hum", default.hum),
+            },
         }
     }
 
@@ -89,6 +113,8 @@ impl Controls {
             link: self.link.value(),
             removed: self.listen.value(),
             bypass: self.bypass.value(),
+            reverb_db: self.room.reverb_db.value(),
+            hum: self.room.hum.value(),
         }
     }
 }

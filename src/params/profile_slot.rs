@@ -17,6 +17,15 @@ impl ProfileSlot {
         (Self(Mutex::new((None, writer))), reader)
     }
 
+    /// A reader for another audio thread. The earlier one gets no more news.
+    #[cfg(feature = "standalone")]
+    pub fn new_reader(&self) -> ProfileReader {
+        let (current, writer) = &mut *self.0.lock();
+        let reader;
+        (*writer, reader) = triple_buffer(current);
+        reader
+    }
+
     pub fn get(&self) -> Option<NoiseProfile> {
         self.0.lock().0.clone()
     }

@@ -4,13 +4,15 @@ use nice_plug::prelude::{Param, ParamSetter};
 use serde::{Deserialize, Serialize};
 
 use super::{Choice, NoiseChoice, Parameters};
-use crate::{Method, NoiseSource, QmfBands, QmfNoiseModel, Settings};
+use crate::{Method, QmfBands, QmfNoiseModel, Settings};
 
 /// Choices are kept by name, so that later releases can add to their lists.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Sound {
     reduction_db: f32,
+    reverb_db: f32,
+    hum: bool,
     sensitivity_db: f32,
     lpc_order: usize,
     iterations: usize,
@@ -37,17 +39,15 @@ impl Sound {
         let qmf = parameters.lab.as_ref().map(|lab| lab.qmf()).unwrap_or_default();
         Self {
             reduction_db: settings.reduction_db,
+            reverb_db: settings.reverb_db,
+            hum: settings.hum,
             sensitivity_db: settings.sensitivity_db,
             lpc_order: settings.lpc_order,
             iterations: settings.iterations,
             cmse_threshold_db: settings.cmse_threshold_db,
             robust_gain: settings.robust_gain,
             link: settings.link,
-            noise: match settings.noise {
-                NoiseSource::Adaptive => NoiseChoice::Adaptive,
-                NoiseSource::Profile => NoiseChoice::Profile,
-                NoiseSource::Neural => NoiseChoice::Neural,
-            },
+            noise: settings.noise.into(),
             method: Choice(method),
             bands: Choice(qmf.bands),
             noise_model: Choice(qmf.noise_model),
@@ -58,6 +58,8 @@ impl Sound {
         let controls = &parameters.controls;
         let whole = |count: usize| count.min(i16::MAX as usize) as i32;
         set_in_one_gesture(setter, &controls.reduction_db, self.reduction_db);
+        set_in_one_gesture(setter, &controls.room.reverb_db, self.reverb_db);
+        set_in_one_gesture(setter, &controls.room.hum, self.hum);
         set_in_one_gesture(setter, &controls.sensitivity_db, self.sensitivity_db);
         set_in_one_gesture(setter, &controls.lpc_order, whole(self.lpc_order));
         set_in_one_gesture(setter, &controls.iterations, whole(self.iterations));

@@ -1,6 +1,7 @@
 //! The hosts' entry points. The IDs here are in users' projects: keep them.
 
-#[cfg(feature = "standalone")]
+mod clap_entry;
+#[cfg(any(test, feature = "standalone"))]
 pub mod live;
 mod processor;
 
@@ -13,10 +14,39 @@ use crate::params::feed::Feed;
 use crate::params::{Edition, Parameters, ProfileReader};
 use processor::Processor;
 
-type Kalmer = KalmerPlugin<false>;
-type KalmerLab = KalmerPlugin<true>;
+type Kalmer = KalmerPlugin<0>;
+type KalmerLab = KalmerPlugin<1>;
+type KalmerLive = KalmerPlugin<2>;
 
-struct KalmerPlugin<const IS_LAB: bool> {
+struct Identity {
+    edition: Edition,
+    clap_id: &'static str,
+    vst3_class_id: [u8; 16],
+    description: &'static str,
+}
+
+const IDENTITIES: [Identity; 3] = [
+    Identity {
+        edition: Edition::Kalmer,
+        clap_id: "org.kalmer.kalmer",
+        vst3_class_id: *b"KalmerVoiceClean",
+        description: "Takes noise out of voice tracks",
+    },
+    Identity {
+        edition: Edition::Lab,
+        clap_id: "org.kalmer.kalmer-lab",
+        vst3_class_id: *b"KalmerLabMethods",
+        description: "Kalman speech enhancement methods, as their papers give them",
+    },
+    Identity {
+        edition: Edition::Live,
+        clap_id: "org.kalmer.kalmer-live",
+        vst3_class_id: *b"KalmerLiveVoices",
+        description: "Takes noise out of a voice within 10 ms, for monitoring",
+    },
+];
+
+struct KalmerPlugin<const INDEX: usize> {
     parameters: Arc<Parameters>,
     feed: Arc<Feed>,
     profile: ProfileReader,
@@ -24,13 +54,16 @@ struct KalmerPlugin<const IS_LAB: bool> {
     processor: Option<Processor>,
 }
 
-impl<const IS_LAB: bool> KalmerPlugin<IS_LAB> {
-    const EDITION: Edition = if IS_LAB { Edition::Lab } else { Edition::Kalmer };
+impl<const INDEX: usize> KalmerPlugin<INDEX> {
+    const EDITION: Edition = IDENTITIES[INDEX].edition;
 }
 
-impl<const IS_LAB: bool> Default for KalmerPlugin<IS_LAB> {
+impl<const INDEX: usize> Default for KalmerPlugin<INDEX> {
     fn default() -> Self {
         let (parameters, profile) = Parameters::new(Self::EDITION);
+        if let Some(host) = clap_entry::Host::of_new_plugin() {
+            parameters.changes.mark_with(Box::new(move || host.mark_dirty()));
+        }
         Self {
             parameters: Arc::new(parameters),
             feed: Arc::new(Feed::new()),
@@ -48,8 +81,8 @@ const fn layout(channels: u32) -> AudioIOLayout {
     }
 }
 
-impl<const IS_LAB: bool> Plugin for KalmerPlugin<IS_LAB> {
-    const NAME: &'static str = if IS_LAB { "Kalmer Lab" } else { "Kalmer" };
+impl<const INDEX: usize> Plugin for KalmerPlugin<INDEX> {
+    const NAME: &'static str = Self::EDITION.name();
     const VENDOR: &'static str = "Kalmer";
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
@@ -67,7 +100,7 @@ impl<const IS_LAB: bool> Plugin for KalmerPlugin<IS_LAB> {
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
-        Some(Window::new(Self::NAME, self.parameters.clone(), self.feed.clone()))
+        Some(Window::new(self.parameters.clone(), self.feed.clone()))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -82,18 +115,12 @@ impl<const IS_LAB: bool> Plugin for KalmerPlugin<IS_LAB> {
     ) -> bool {
         let channels = layout.main_output_channels.map_or(0, NonZeroU32::get) as usize;
         let sample_rate_hz = config.sample_rate.round() as u32;
-        match Processor::new(Self::EDITION, sample_rate_hz, channels, self.profile.read().as_ref())
-        {
-            Ok(processor) => {
-                context.set_latency_samples(processor.latency_samples());
-                self.processor = Some(processor);
-                true
-            }
-            Err(error) => {
-                nice_error!("{} cannot run: {error}", Self::NAME);
-                false
-            }
-        }
+        let (parameters, feed) = (self.parameters.clone(), self.feed.clone());
+        let processor =
+            Processor::new(parameters, feed, sample_rate_hz, channels, &mut self.profile);
+        context.set_latency_samples(processor.latency_samples());
+        self.processor = Some(processor);
+        true
     }
 
     fn reset(&mut self) {
@@ -111,9 +138,7 @@ impl<const IS_LAB: bool> Plugin for KalmerPlugin<IS_LAB> {
         let Some(processor) = &mut self.processor else {
             return ProcessStatus::Error("not activated");
         };
-        // Loading state tells the plugin nothing, so it looks for news in every block.
-        processor.follow(&self.parameters, &mut self.profile);
-        match processor.process(&self.feed, buffer.as_slice()) {
+        match processor.process(&mut self.profile, buffer.as_slice()) {
             Ok(()) => ProcessStatus::Tail(processor.latency_samples()),
             Err(_) => ProcessStatus::Error("the block does not match the activated layout"),
         }
@@ -124,14 +149,9 @@ impl<const IS_LAB: bool> Plugin for KalmerPlugin<IS_LAB> {
     }
 }
 
-impl<const IS_LAB: bool> ClapPlugin for KalmerPlugin<IS_LAB> {
-    const CLAP_ID: &'static str =
-        if IS_LAB { "org.kalmer.kalmer-lab" } else { "org.kalmer.kalmer" };
-    const CLAP_DESCRIPTION: Option<&'static str> = Some(if IS_LAB {
-        "Kalman speech enhancement methods, as their papers give them"
-    } else {
-        "Takes noise out of voice tracks"
-    });
+impl<const INDEX: usize> ClapPlugin for KalmerPlugin<INDEX> {
+    const CLAP_ID: &'static str = IDENTITIES[INDEX].clap_id;
+    const CLAP_DESCRIPTION: Option<&'static str> = Some(IDENTITIES[INDEX].description);
     const CLAP_MANUAL_URL: Option<&'static str> = None;
     const CLAP_SUPPORT_URL: Option<&'static str> = None;
     const CLAP_FEATURES: &'static [ClapFeature] = &[
@@ -142,12 +162,10 @@ impl<const IS_LAB: bool> ClapPlugin for KalmerPlugin<IS_LAB> {
     ];
 }
 
-impl<const IS_LAB: bool> Vst3Plugin for KalmerPlugin<IS_LAB> {
-    const VST3_CLASS_ID: [u8; 16] =
-        if IS_LAB { *b"KalmerLabMethods" } else { *b"KalmerVoiceClean" };
+impl<const INDEX: usize> Vst3Plugin for KalmerPlugin<INDEX> {
+    const VST3_CLASS_ID: [u8; 16] = IDENTITIES[INDEX].vst3_class_id;
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Fx, Vst3SubCategory::Restoration];
 }
 
-nice_export_clap!(Kalmer, KalmerLab);
-nice_export_vst3!(Kalmer, KalmerLab);
+nice_export_vst3!(Kalmer, KalmerLab, KalmerLive);

@@ -1,8 +1,11 @@
 //! An active plugin's audio thread. Only `new` allocates.
 
+use std::sync::Arc;
+
+use crate::engine::mix::playable;
 use crate::params::feed::{Feed, StreamFormat, Tap};
 use crate::params::{Edition, Parameters, ProfileReader};
-use crate::{Denoiser, Enhancer, Error, Lab, NoiseProfile, Settings};
+use crate::{Denoiser, Enhancer, Error, Lab, Settings};
 
 enum Engine {
     Default(Box<Enhancer>),
@@ -10,6 +13,17 @@ enum Engine {
 }
 
 impl Engine {
+    fn new(edition: Edition, rate_hz: u32, channels: usize) -> Result<Self, Error> {
+        let settings = &Settings::default();
+        Ok(match edition {
+            Edition::Kalmer => Self::Default(Enhancer::new(rate_hz, channels, settings)?.into()),
+            Edition::Lab => Self::Lab(Lab::new(rate_hz, channels, settings)?.into()),
+            Edition::Live => {
+                Self::Default(Enhancer::low_latency(rate_hz, channels, settings)?.into())
+            }
+        })
+    }
+
     fn denoiser(&mut self) -> &mut dyn Denoiser {
         match self {
             Self::Default(enhancer) => &mut **enhancer,
@@ -19,7 +33,10 @@ impl Engine {
 }
 
 pub struct Processor {
-    engine: Engine,
+    parameters: Arc<Parameters>,
+    feed: Arc<Feed>,
+    /// There is none at a rate that cannot be cleaned. The input then passes, with no latency.
+    engine: Option<Engine>,
     tap: Tap,
     settings: Settings,
     latency_samples: usize,
@@ -27,22 +44,21 @@ pub struct Processor {
 
 impl Processor {
     pub fn new(
-        edition: Edition,
+        parameters: Arc<Parameters>,
+        feed: Arc<Feed>,
         sample_rate_hz: u32,
         channels: usize,
-        profile: Option<&NoiseProfile>,
-    ) -> Result<Self, Error> {
-        let settings = Settings::default();
-        let mut engine = match edition {
-            Edition::Kalmer => {
-                Engine::Default(Enhancer::new(sample_rate_hz, channels, &settings)?.into())
-            }
-            Edition::Lab => Engine::Lab(Lab::new(sample_rate_hz, channels, &settings)?.into()),
-        };
-        engine.denoiser().set_profile(profile);
-        let latency_samples = engine.denoiser().latency_samples();
+        profile: &mut ProfileReader,
+    ) -> Self {
+        let engine = Engine::new(parameters.edition, sample_rate_hz, channels);
+        *parameters.obstacle.lock() = engine.as_ref().err().copied();
+        let mut engine = engine.ok();
+        let latency_samples = engine.as_mut().map_or(0, |engine| {
+            engine.denoiser().set_profile(profile.read().as_ref());
+            engine.denoiser().latency_samples()
+        });
         let tap = Tap::new(StreamFormat { sample_rate_hz, channels, latency_samples });
-        Ok(Self { engine, tap, settings, latency_samples })
+        Self { parameters, feed, engine, tap, settings: Settings::default(), latency_samples }
     }
 
     pub fn latency_samples(&self) -> u32 {
@@ -50,26 +66,40 @@ impl Processor {
     }
 
     pub fn reset(&mut self) {
-        self.engine.denoiser().reset();
+        if let Some(engine) = &mut self.engine {
+            engine.denoiser().reset();
+        }
         self.tap.skip();
     }
 
-    /// Passes on what the host or the editor has changed.
-    pub fn follow(&mut self, parameters: &Parameters, profile: &mut ProfileReader) {
-        if let (Engine::Lab(lab), Some(controls)) = (&mut self.engine, &parameters.lab) {
-            lab.set_method(parameters.method(), controls.qmf());
-        }
-        let settings = parameters.controls.settings();
-        if settings != self.settings {
-            self.settings = settings;
-            self.engine.denoiser().set_settings(&settings);
-        }
-        if profile.updated() {
-            self.engine.denoiser().set_profile(profile.read().as_ref());
-        }
+    pub fn process(
+        &mut self,
+        profile: &mut ProfileReader,
+        block: &mut [&mut [f32]],
+    ) -> Result<(), Error> {
+        // Loading state tells the plugin nothing, so it looks for news in every block.
+        self.follow(profile);
+        let Some(engine) = &mut self.engine else {
+            let samples = block.iter_mut().flat_map(|channel| channel.iter_mut());
+            samples.for_each(|sample| *sample = playable(*sample));
+            return Ok(());
+        };
+        self.tap.process(&self.feed, engine.denoiser(), block)
     }
 
-    pub fn process(&mut self, feed: &Feed, block: &mut [&mut [f32]]) -> Result<(), Error> {
-        self.tap.process(feed, self.engine.denoiser(), block)
+    /// Passes on what the host or the editor has changed.
+    fn follow(&mut self, profile: &mut ProfileReader) {
+        let Some(engine) = &mut self.engine else { return };
+        if let (Engine::Lab(lab), Some(controls)) = (&mut *engine, &self.parameters.lab) {
+            lab.set_method(self.parameters.method(), controls.qmf());
+        }
+        let settings = self.parameters.controls.settings();
+        if settings != self.settings {
+            self.settings = settings;
+            engine.denoiser().set_settings(&settings);
+        }
+        if profile.updated() {
+            engine.denoiser().set_profile(profile.read().as_ref());
+        }
     }
 }

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Plays the built-in recording through kalmer-live on a JACK server with the dummy driver, turns
-# Reduction up with the mouse, and checks the recordings. It leaves them and a screenshot in FOLDER.
+# Reduction up with the mouse, starts the program again, and checks the recordings. It leaves them
+# and a screenshot in FOLDER.
 #
 #   cargo build --release --features standalone
 #   xvfb-run -a -s "-screen 0 1280x800x24" tests/hosts/live.sh FOLDER
@@ -16,10 +17,16 @@ ffmpeg -v error -y -i assets/noisy-voice.wav -ar 48000 "$folder/noisy.wav"
 openbox &
 jackd --no-realtime -d dummy -r 48000 -p 2048 &
 jack_wait --wait --timeout 10
-"${CARGO_TARGET_DIR:-target}/release/kalmer-live" --backend jack --audio-layout 2 &
-window=$(xdotool search --sync --onlyvisible --name '^Kalmer$')
-sndfile-jackplay --loop=0 --autoconnect="$(jack_lsp | grep -i 'kalmer:.*in')" "$folder/noisy.wav" 2>/dev/null &
-sleep 3
+sndfile-jackplay --loop=0 "$folder/noisy.wav" 2>/dev/null &
+sleep 2
+rm -f "$folder/live.json"
+
+start() {
+    "${CARGO_TARGET_DIR:-target}/release/kalmer-live" --settings "$folder/live.json" "$@" &
+    program=$!
+    window=$(xdotool search --sync --onlyvisible --name '^Kalmer Live$')
+    sleep 3
+}
 
 # Records one loop, and prints how far the pauses of the output lie under those of the input.
 noise_drop_db() {
@@ -28,11 +35,17 @@ noise_drop_db() {
         awk '/RMS trough/ { db[n++] = $NF } END { printf "%.0f", db[0] - db[1] }'
 }
 
+start --backend jack --audio-layout 2 --connect-jack-inputs "$(jack_lsp | grep jackplay)"
 at_default=$(noise_drop_db default)
 ffmpeg -v error -y -f x11grab -draw_mouse 0 -window_id "$window" -i "$DISPLAY" -frames:v 1 "$folder/editor.png"
 # 27 points up is 6 dB.
-xdotool mousemove --window "$window" 108 180 sleep 0.3 mousedown 1 sleep 0.3 \
+xdotool mousemove --window "$window" 95 200 sleep 0.3 mousedown 1 sleep 0.3 \
     mousemove_relative -- 0 -27 sleep 0.3 mouseup 1
 turned_up=$(noise_drop_db turned-up)
-echo "The noise fell by $at_default dB at the default, and by $turned_up dB after the drag."
-((at_default >= 16 && at_default <= 19 && turned_up >= at_default + 4))
+kill $program
+wait $program || true
+start
+remembered=$(noise_drop_db remembered)
+echo "The noise fell by $at_default dB at the default, by $turned_up dB after the drag," \
+    "and by $remembered dB after a start with no flags."
+((at_default >= 16 && at_default <= 19 && turned_up >= at_default + 4 && remembered >= at_default + 4))

@@ -49,22 +49,42 @@ def test_matches_the_command_line(kalmer, rate, channels, tmp_path):
     assert kalmer.reported_latency_samples <= 0.02 * rate
 
 
+@pytest.mark.parametrize("rate", [44_100, 48_000])
+def test_kalmer_live_matches_low_latency(rate, tmp_path):
+    live = pedalboard.load_plugin(BUNDLE, plugin_name="Kalmer Live")
+    audio = noisy_voice(rate, 2)
+    expected = through_program(audio, rate, tmp_path, "--low-latency")
+    for block in (1, 32, 512):
+        assert match_db(expected, live(audio, rate, buffer_size=block)) > 100, block
+    assert 0 < live.reported_latency_samples <= 0.01 * rate
+
+
+def test_cleans_at_384_khz_and_passes_other_rates_in_time(kalmer, tmp_path):
+    audio = noisy_voice(384_000, 1)
+    assert match_db(through_program(audio, 384_000, tmp_path), kalmer(audio, 384_000)) > 100
+    for rate in (4000, 768_000):
+        audio = noisy_voice(rate, 1)
+        assert np.array_equal(kalmer(audio, rate), audio), rate
+
+
 def test_state_restores_in_another_instance(tmp_path):
     first, second = (pedalboard.load_plugin(BUNDLE, plugin_name="Kalmer") for _ in range(2))
     audio = noisy_voice(48_000, 2)
     first.reduction_db, first.lpc_order, first.robust_gain = 10.0, 5, False
+    first.reverb_db, first.hum = 6.0, False
     output = first(audio, 48_000)
     second.raw_state = first.raw_state
     assert np.array_equal(second(audio, 48_000), output)
     flags = ["--reduction", "10", "--lpc-order", "5", "--robust-gain", "off"]
+    flags += ["--reverb", "6", "--hum", "off"]
     assert match_db(through_program(audio, 48_000, tmp_path, *flags), output) > 60
 
 
-def test_the_noise_control_selects_the_network(tmp_path):
+def test_the_noise_control_leaves_the_network(tmp_path):
     plugin = pedalboard.load_plugin(BUNDLE, plugin_name="Kalmer")
-    plugin.noise = "Neural"
+    plugin.noise = "Adaptive"
     audio = noisy_voice(44_100, 2)
-    expected = through_program(audio, 44_100, tmp_path, "--noise", "neural")
+    expected = through_program(audio, 44_100, tmp_path, "--noise", "adaptive")
     assert match_db(expected, plugin(audio, 44_100, buffer_size=37)) > 100
 
 

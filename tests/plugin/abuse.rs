@@ -3,9 +3,9 @@
 use std::thread;
 
 use fastrand::Rng;
-use kalmer_host::{KALMER, KALMER_LAB, MAX_BLOCK_SAMPLES};
+use kalmer_host::{KALMER, KALMER_LAB, KALMER_LIVE, MAX_BLOCK_SAMPLES, PLUGINS};
 
-use crate::state::{LAB_PROJECT_V1, PROJECT_V1, framed};
+use crate::state::{LAB_PROJECT_V1, PROJECT_V1, PROJECT_V2, framed};
 use crate::support::allocations::usage_of;
 use crate::support::signals::*;
 use crate::support::*;
@@ -24,10 +24,12 @@ fn random_block(random: &mut Rng, channels: usize) -> Vec<Vec<f32>> {
 
 #[test]
 fn random_hosts_get_finite_sound_and_the_audio_thread_never_allocates() {
-    for (seed, (plugin_id, project)) in
-        (0..8).zip([(KALMER, PROJECT_V1), (KALMER_LAB, LAB_PROJECT_V1)].into_iter().cycle())
-    {
-        let (mut random, channels) = (Rng::with_seed(seed), 1 + seed as usize / 2 % 2);
+    for (seed, (plugin_id, project)) in (0..12).zip(
+        [(KALMER, PROJECT_V1), (KALMER_LAB, LAB_PROJECT_V1), (KALMER_LIVE, PROJECT_V2)]
+            .into_iter()
+            .cycle(),
+    ) {
+        let (mut random, channels) = (Rng::with_seed(seed), 1 + seed as usize / 3 % 2);
         let mut track = track(plugin_id, channels, &[]);
         let (parameters, mut states) = (track.parameters().unwrap(), vec![framed(project)]);
         let mut latency = track.latency_samples().unwrap();
@@ -36,7 +38,9 @@ fn random_hosts_get_finite_sound_and_the_audio_thread_never_allocates() {
                 0 => {
                     track
                         .activate(
-                            random.choice([8000, 22_050, 44_100, 48_000, 96_000, 192_000]).unwrap(),
+                            random
+                                .choice([4000, 8000, 22_050, 44_100, 48_000, 96_000, 192_000])
+                                .unwrap(),
                         )
                         .unwrap();
                     latency = track.latency_samples().unwrap();
@@ -113,7 +117,7 @@ fn sixteen_instances_on_four_threads_each_sound_as_they_do_alone() {
 
 #[test]
 fn a_stereo_instance_needs_under_8_mib() {
-    for plugin_id in [KALMER, KALMER_LAB] {
+    for plugin_id in PLUGINS {
         let (_track, usage) = usage_of(|| track(plugin_id, 2, &[]));
         println!("{plugin_id}: {usage:?}");
         assert!(usage.bytes < 8 << 20, "{plugin_id}: {usage:?}");

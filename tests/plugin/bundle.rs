@@ -5,7 +5,7 @@ use std::process::Command;
 
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
 use kalmer::Method;
-use kalmer_host::{KALMER, KALMER_LAB, Track, open_bundle};
+use kalmer_host::{KALMER, KALMER_LAB, KALMER_LIVE, Track, open_bundle};
 
 use crate::support::signals::{hiss, noisy_take};
 use crate::support::{match_db, scaled};
@@ -77,6 +77,24 @@ fn the_plugin_matches_the_command_line_at_every_rate_and_block_size() {
 }
 
 #[test]
+fn kalmer_live_matches_low_latency_on_the_command_line() {
+    for (rate_hz, channels) in [(44_100, 1), (48_000, 2)] {
+        let input: Vec<_> = (0..channels).map(|seed| noisy_take(rate_hz, 2.0, seed)).collect();
+        let expected = through_program(&input, rate_hz, "--low-latency");
+        assert!(match_db(&input[0], &expected[0]) < 30.0, "nothing was cleaned");
+        for block_samples in [1, 32, 512] {
+            let mut track = bundled_track(KALMER_LIVE, rate_hz, input.len());
+            let output = track.render(&input, block_samples).unwrap();
+            assert_matches(
+                &expected,
+                &output,
+                &format!("{rate_hz} Hz in blocks of {block_samples}"),
+            );
+        }
+    }
+}
+
+#[test]
 fn each_parameter_is_its_flag() {
     let input = [noisy_take(48_000, 2.0, 1), hiss(96_000, 2)];
     let at_defaults = through_program(&input, 48_000, "");
@@ -87,6 +105,8 @@ fn each_parameter_is_its_flag() {
         ("Iterations", "4", "--iterations 4"),
         ("CMSE threshold", "12dB", "--cmse-threshold 12"),
         ("Robust gain", "off", "--robust-gain off"),
+        ("Noise", "Adaptive", "--noise adaptive"),
+        ("Reverb", "12", "--reverb 12"),
         ("Link stereo", "Off", "--link off"),
         ("Listen", "On", "--removed"),
         ("Bypass", "On", "--reduction 0"),

@@ -1,11 +1,13 @@
-//! Both plugins, through the CLAP interface in a real host. `cargo xtask test` builds the bundle.
+//! The plugins, through the CLAP interface in a real host. `cargo xtask test` builds the bundle.
 
 mod abuse;
 mod automation;
 mod bundle;
+mod rates;
 mod state;
 #[path = "../support/mod.rs"]
 mod support;
+#[cfg(target_os = "linux")]
 mod window;
 
 use std::sync::LazyLock;
@@ -22,7 +24,7 @@ unsafe extern "C" {
 }
 
 fn inactive_track(plugin_id: &str, channels: usize) -> Track {
-    // SAFETY: nice-plug defines the symbol as a valid CLAP entry.
+    // SAFETY: the library defines the symbol as a valid CLAP entry.
     static ENTRY: LazyLock<PluginEntry> = LazyLock::new(|| unsafe {
         PluginEntry::load_from_raw(&CLAP_ENTRY, c"Kalmer.clap").unwrap()
     });

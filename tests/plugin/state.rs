@@ -1,7 +1,7 @@
 //! What projects store.
 
-use kalmer::{Denoiser, Enhancer, NoiseProfile, NoiseSource};
-use kalmer_host::{KALMER, KALMER_LAB, Track};
+use kalmer::{Denoiser, Enhancer, Error, NoiseProfile, NoiseSource, Settings};
+use kalmer_host::{KALMER, KALMER_LAB, KALMER_LIVE, PLUGINS, Track};
 use serde_json::{Value, json};
 
 use crate::support::signals::*;
@@ -10,6 +10,8 @@ use crate::{inactive_track, track};
 
 pub const PROJECT_V1: &str = include_str!("../fixtures/state-v1.json");
 pub const LAB_PROJECT_V1: &str = include_str!("../fixtures/lab-state-v1.json");
+pub const PROJECT_V2: &str = include_str!("../fixtures/state-v2.json");
+const LAB_PROJECT_V2: &str = include_str!("../fixtures/lab-state-v2.json");
 
 /// The CLAP wrapper puts the length before the JSON.
 pub fn framed(json: &str) -> Vec<u8> {
@@ -31,13 +33,15 @@ fn saved(track: &mut Track) -> Value {
 fn state_restores_exactly_before_or_after_activation() {
     let values = [
         ("Reduction", "23.456"),
+        ("Reverb", "4.5"),
+        ("Hum", "Off"),
         ("Sensitivity", "-1.3"),
         ("LPC order", "5"),
         ("Robust gain", "Off"),
         ("Link stereo", "Off"),
     ];
     let input = [with_hiss(&take(2.0)), hiss(samples(2.0), 2)];
-    for plugin_id in [KALMER, KALMER_LAB] {
+    for plugin_id in PLUGINS {
         let mut original = track(plugin_id, 2, &values);
         let (state, expected) = (original.save().unwrap(), original.render(&input, 512).unwrap());
 
@@ -53,27 +57,68 @@ fn state_restores_exactly_before_or_after_activation() {
     }
 }
 
+/// With the workspace's JSON opened, so that it can be edited.
+fn opened(mut state: Value) -> Value {
+    let workspace = &mut state["fields"]["workspace"];
+    *workspace = serde_json::from_str(workspace.as_str().unwrap()).unwrap();
+    state
+}
+
 #[test]
-fn version_1_projects_open_whole() {
+fn version_1_projects_open_whole_with_reverb_and_hum_off() {
     let cases = [
         (KALMER, PROJECT_V1, "Noise", "Profile"),
+        (KALMER_LAB, LAB_PROJECT_V1, "Noise", "Adaptive"),
         (KALMER_LAB, LAB_PROJECT_V1, "Noise model", "Measurement difference"),
     ];
     for (plugin_id, project, name, text) in cases {
-        let mut track = track(plugin_id, 1, &[]);
+        let mut track = track(plugin_id, 1, &[("Reverb", "9"), ("Hum", "On"), ("Noise", "Neural")]);
         track.load(&framed(project)).unwrap();
         assert_eq!(track.text(name).unwrap(), text);
+
+        let mut expected = opened(contents(project.as_bytes()));
+        expected["fields"]["state_version"] = json!("2");
+        expected["params"]["reverb"] = json!({"f32": 0.0});
+        expected["params"]["hum"] = json!({"bool": false});
+        let other = &mut expected["fields"]["workspace"]["comparison"]["other"];
+        if other.is_object() {
+            (other["reverb_db"], other["hum"]) = (json!(0.0), json!(false));
+        }
+        assert_eq!(opened(saved(&mut track)), expected);
+    }
+}
+
+#[test]
+fn version_2_projects_open_whole() {
+    let cases = [
+        (KALMER, PROJECT_V2, "7.5 dB"),
+        (KALMER_LIVE, PROJECT_V2, "7.5 dB"),
+        (KALMER_LAB, LAB_PROJECT_V2, "12.0 dB"),
+    ];
+    for (plugin_id, project, reverb) in cases {
+        let mut track = track(plugin_id, 1, &[]);
+        track.load(&framed(project)).unwrap();
+        assert_eq!(track.text("Reverb").unwrap(), reverb);
         assert_eq!(saved(&mut track), contents(project.as_bytes()));
     }
 }
 
 #[test]
 fn a_stored_profile_survives_resets_and_changes_of_rate() {
+    check_stored_profile(KALMER, Enhancer::new);
+    check_stored_profile(KALMER_LIVE, Enhancer::low_latency);
+}
+
+fn check_stored_profile(
+    plugin_id: &str,
+    engine: fn(u32, usize, &Settings) -> Result<Enhancer, Error>,
+) {
     let profile =
         NoiseProfile::from_json(&include_bytes!("../fixtures/profile-v1.json")[..]).unwrap();
-    let stored =
-        settings(|s| (s.reduction_db, s.lpc_order, s.noise) = (15.0, 4, NoiseSource::Profile));
-    let mut track = track(KALMER, 1, &[]);
+    let stored = settings(|s| {
+        (s.reduction_db, s.lpc_order, s.noise, s.hum) = (15.0, 4, NoiseSource::Profile, false)
+    });
+    let mut track = track(plugin_id, 1, &[]);
     track.load(&framed(PROJECT_V1)).unwrap();
     for (rate_hz, reactivates) in
         [(RATE_HZ, false), (RATE_HZ, false), (96_000, true), (44_100, true)]
@@ -84,7 +129,7 @@ fn a_stored_profile_survives_resets_and_changes_of_rate() {
         let mut signal = hiss(rate_hz as usize / 4, 2);
         let output = track.render(std::slice::from_ref(&signal), 512).unwrap();
         assert!(drop_db(&signal, &output[0]) > 12.0, "{rate_hz} Hz");
-        let mut enhancer = Enhancer::new(rate_hz, 1, &stored).unwrap();
+        let mut enhancer = engine(rate_hz, 1, &stored).unwrap();
         enhancer.set_profile(Some(&profile));
         enhancer.process_clip(&mut [&mut signal]).unwrap();
         assert!(output[0] == signal, "{rate_hz} Hz");
@@ -100,13 +145,14 @@ fn a_project_without_a_profile_clears_the_last_one() {
     track.render(std::slice::from_ref(&input), 512).unwrap();
     track.load(&plain).unwrap();
     track.reset();
-    assert!(track.render(std::slice::from_ref(&input), 512).unwrap()[0] == clean(&input));
+    let expected = clean_with(&input, &settings(|s| s.noise = NoiseSource::Adaptive));
+    assert!(track.render(std::slice::from_ref(&input), 512).unwrap()[0] == expected);
 }
 
 #[test]
 fn damaged_or_newer_state_changes_nothing() {
     let edits = [
-        ("/fields/state_version", json!("2")),
+        ("/fields/state_version", json!("3")),
         ("/fields/state_version", json!("one")),
         ("/fields/profile", json!("{\"format\":")),
         ("/fields/workspace", json!("[]")),
@@ -117,7 +163,11 @@ fn damaged_or_newer_state_changes_nothing() {
         ("/params/noise", json!({"string": "psychic"})),
         ("/params", json!({"reduction": {"f32": 1.0}})),
     ];
-    for (plugin_id, project) in [(KALMER, PROJECT_V1), (KALMER_LAB, LAB_PROJECT_V1)] {
+    // Only version 1 may lack Reverb and Hum.
+    let mislabelled = PROJECT_V1.replace(r#""state_version":"1""#, r#""state_version":"2""#);
+    for (plugin_id, project) in
+        [(KALMER, PROJECT_V1), (KALMER_LAB, LAB_PROJECT_V1), (KALMER_LIVE, PROJECT_V2)]
+    {
         let mut track = track(plugin_id, 1, &[("Reduction", "33")]);
         let before = saved(&mut track);
         let edited = edits.iter().map(|(path, value)| {
@@ -127,7 +177,9 @@ fn damaged_or_newer_state_changes_nothing() {
         });
         let truncated =
             (0..project.len() - 2).step_by(97).map(|length| framed(project)[..length].to_vec());
-        for (index, state) in edited.chain(truncated).chain([vec![0xFF; 64]]).enumerate() {
+        for (index, state) in
+            edited.chain(truncated).chain([vec![0xFF; 64], framed(&mislabelled)]).enumerate()
+        {
             let _ = track.load(&state);
             assert_eq!(saved(&mut track), before, "{plugin_id}, case {index}");
         }

@@ -3,22 +3,24 @@ use egui_kittest::kittest::NodeT;
 use nice_plug_egui::KeyCapture;
 
 use super::*;
-use crate::editor::window::key_capture;
-use crate::params::set_in_one_gesture;
-use crate::{Method, Preset, QmfBands, QmfNoiseModel};
+use crate::editor::keys::Claim;
+use crate::params::{Route, set_in_one_gesture};
+use crate::{Error, Method, Preset, QmfBands, QmfNoiseModel};
 
 type Reading<T> = fn(&Settings) -> T;
 
 /// Each knob's name and value, its range, and one arrow key's step.
-const KNOBS: [(&str, Reading<f32>, f32, f32); 5] = [
+const KNOBS: [(&str, Reading<f32>, f32, f32); 6] = [
     ("Reduction", |s| s.reduction_db, 40.0, 0.5),
+    ("Reverb", |s| s.reverb_db, 24.0, 0.5),
     ("Sensitivity", |s| s.sensitivity_db, 12.0, 0.5),
     ("LPC order", |s| s.lpc_order as f32, 7.0, 1.0),
     ("Iterations", |s| s.iterations as f32, 3.0, 1.0),
     ("CMSE threshold", |s| s.cmse_threshold_db, 11.5, 0.5),
 ];
 
-const SWITCHES: [(&str, Reading<bool>); 4] = [
+const SWITCHES: [(&str, Reading<bool>); 5] = [
+    ("Hum", |s| s.hum),
     ("Robust gain", |s| s.robust_gain),
     ("Link stereo", |s| s.link),
     ("Listen", |s| s.removed),
@@ -89,15 +91,17 @@ fn every_switch_takes_clicks_and_arrow_keys_but_not_the_space_bar() {
 }
 
 #[test]
-fn the_daw_keeps_the_space_bar_unless_text_is_being_typed() {
+fn the_editor_claims_only_the_keys_that_it_can_use() {
     let mut desk = Desk::new(Edition::Kalmer);
+    desk.click("Learn");
+    assert_eq!(Claim::of(&desk.ui.ctx), Claim::Tab);
     desk.click("Reduction");
-    let space = nice_plug_egui::Key::Character(" ".into());
+    let (claim, space) = (Claim::of(&desk.ui.ctx), nice_plug_egui::Key::Character(" ".into()));
     assert!(
-        matches!(key_capture(&desk.ui.ctx), KeyCapture::CaptureKeys(keys) if keys.len() == 7 && !keys.contains(&space))
+        matches!(claim.capture(), KeyCapture::CaptureKeys(keys) if keys.len() == 7 && !keys.contains(&space))
     );
     desk.press(Key::Enter);
-    assert_eq!(key_capture(&desk.ui.ctx), KeyCapture::CaptureAll);
+    assert_eq!(Claim::of(&desk.ui.ctx).capture(), KeyCapture::CaptureAll);
 }
 
 #[test]
@@ -148,6 +152,8 @@ fn a_and_b_keep_two_settings() {
     desk.click("B");
     assert_eq!(desk.settings().reduction_db, 10.0);
     desk.type_value("Reduction", "30", Key::Enter);
+    desk.type_value("Reverb", "6", Key::Enter);
+    desk.click("Hum");
     desk.click("Profile");
     let b = desk.settings();
     desk.click("A");
@@ -178,10 +184,14 @@ fn a_method_brings_its_papers_values_and_greys_out_the_rest() {
         (desk.parameters.method(), desk.settings()),
         (Method::Augmented, Method::Augmented.default_settings())
     );
+    assert!(desk.says("Augmented listens"));
     assert!(!desk.node(Role::Switch, "Robust gain").accesskit_node().is_disabled());
-    for (role, name) in
-        [(Role::Slider, "Iterations"), (Role::ComboBox, "Bands"), (Role::Button, "Learn")]
-    {
+    for (role, name) in [
+        (Role::Slider, "Iterations"),
+        (Role::Slider, "Reverb"),
+        (Role::ComboBox, "Bands"),
+        (Role::Button, "Learn"),
+    ] {
         assert!(desk.node(role, name).accesskit_node().is_disabled(), "{name}");
     }
     let before = desk.settings();
@@ -202,9 +212,28 @@ fn a_refused_project_is_explained() {
     let mut desk = Desk::new(Edition::Kalmer);
     let mut state: PluginState =
         serde_json::from_str(include_str!("../../../tests/fixtures/state-v1.json")).unwrap();
-    state.fields.insert("state_version".into(), "2".into());
+    state.fields.insert("state_version".into(), "3".into());
     Parameters::screen(Edition::Kalmer, &mut state);
     desk.parameters.deserialize_fields(&state.fields);
     desk.settle();
     assert!(desk.says("newer Kalmer"));
+}
+
+#[test]
+fn a_rate_that_cannot_be_cleaned_is_explained() {
+    let mut desk = Desk::new(Edition::Kalmer);
+    *desk.parameters.obstacle.lock() = Some(Error::SampleRate(4000));
+    desk.settle();
+    assert!(desk.says("The input passes uncleaned: the sample rate is 4000 Hz"));
+}
+
+#[test]
+fn the_application_shows_its_devices_its_delay_and_its_troubles() {
+    let mut desk = Desk::new(Edition::Live);
+    let route = Route::new("ALSA", Some("USB"), Some("Phones"), Some(0.0262), Some("Gone".into()));
+    *desk.parameters.route.lock() = Some(route);
+    desk.settle();
+    assert!(
+        ["Input: USB", "Output: Phones", "delay 26 ms", "Gone"].iter().all(|text| desk.says(text))
+    );
 }

@@ -15,7 +15,7 @@ use parking_lot::Mutex;
 use super::app::{App, smallest_size};
 use crate::params::feed::{Feed, StreamFormat, Tap};
 use crate::params::{Edition, Parameters};
-use crate::{Enhancer, Settings};
+use crate::{Enhancer, NoiseSource, Settings};
 
 const RATE_HZ: u32 = 16_000;
 
@@ -87,7 +87,12 @@ impl Desk {
                 channels: 1,
                 latency_samples: 320,
             }),
-            enhancer: Enhancer::new(RATE_HZ, 1, &Settings::default()).unwrap(),
+            enhancer: Enhancer::new(
+                RATE_HZ,
+                1,
+                &Settings { noise: NoiseSource::Adaptive, ..Settings::default() },
+            )
+            .unwrap(),
         }
     }
 

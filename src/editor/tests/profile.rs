@@ -2,7 +2,7 @@ use std::fs;
 use std::path::Path;
 
 use super::*;
-use crate::{NoiseProfile, NoiseSource};
+use crate::NoiseProfile;
 
 impl Desk {
     fn learn(&mut self, section: Vec<f32>) {
@@ -13,14 +13,18 @@ impl Desk {
 
     /// Goes through the dialog that `button` opens, by typing the name and pressing Enter.
     fn pick_file(&mut self, button: &str, path: &Path) {
+        self.type_file_name(button, path);
+        self.press(egui::Key::Enter);
+        self.settle();
+    }
+
+    fn type_file_name(&mut self, button: &str, path: &Path) {
         self.ui.state_mut().profile.files.last_folder = path.parent().map(Path::to_owned);
         self.click(button);
         self.ui.get_all_by_role(Role::TextInput).last().unwrap().click();
         self.settle();
         self.ui.key_press_modifiers(Modifiers::COMMAND, egui::Key::A);
         self.ui.event(Event::Text(path.file_name().unwrap().to_str().unwrap().into()));
-        self.settle();
-        self.press(egui::Key::Enter);
         self.settle();
     }
 }
@@ -115,10 +119,39 @@ fn a_profile_is_exported_and_imported_and_never_overwrites_unasked() {
     desk.click("Replace it");
     desk.click("Clear");
     desk.click("Adaptive");
-    desk.pick_file("Import", &path);
+    desk.type_file_name("Import", &path.with_extension(""));
+    desk.click("Open");
     assert_eq!(
         (desk.parameters.profile.get(), desk.settings().noise),
         (Some(profile), NoiseSource::Profile)
     );
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn every_change_that_no_parameter_shows_reaches_the_host_as_one_gesture() {
+    let (mut desk, folder) = (Desk::new(Edition::Kalmer), tempfile::tempdir().unwrap());
+    let (path, host) = (folder.path().join("room.json"), desk.host.clone());
+    let gestures = || std::mem::take(&mut *host.gestures.lock());
+    let one = [Gesture::Begin, Gesture::Set, Gesture::End];
+    desk.click("Profile");
+    let settings = desk.settings();
+    gestures();
+
+    desk.learn(hiss(0.8));
+    assert_eq!(gestures(), one, "Learn");
+    desk.pick_file("Export", &path);
+    desk.learn(Vec::new());
+    assert_eq!(gestures(), []);
+    desk.pick_file("Import", &path);
+    assert_eq!(gestures(), one, "Import");
+    for button in ["Clear", "Copy to B", "B"] {
+        desk.click(button);
+        assert_eq!(gestures(), one, "{button}");
+    }
+    desk.click("Learn");
+    desk.play(hiss(0.8));
+    assert_eq!(desk.settings(), settings);
+    drop(desk.ui);
+    assert_eq!(gestures(), one, "closing");
 }

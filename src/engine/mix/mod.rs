@@ -26,7 +26,7 @@ pub fn usable(sample: f32) -> f32 {
 
 /// The sample as it may reach the output.
 #[inline]
-fn playable(sample: f32) -> f32 {
+pub fn playable(sample: f32) -> f32 {
     if (f32::MIN_POSITIVE..=LOUDEST_SAMPLE).contains(&sample.abs()) { sample } else { 0.0 }
 }
 

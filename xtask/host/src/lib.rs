@@ -9,17 +9,21 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
-use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
+pub use clack_extensions::gui::Window;
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::state::PluginState;
+use clack_extensions::tail::PluginTail;
 pub use clack_host::entry::{EntryDescriptor, PluginEntry};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
-use handlers::Host;
+use handlers::{Host, Notices};
 pub use params::Parameter;
 
 pub const KALMER: &str = "org.kalmer.kalmer";
 pub const KALMER_LAB: &str = "org.kalmer.kalmer-lab";
+pub const KALMER_LIVE: &str = "org.kalmer.kalmer-live";
+pub const PLUGINS: [&str; 3] = [KALMER, KALMER_LAB, KALMER_LIVE];
 pub const MAX_BLOCK_SAMPLES: usize = 8192;
 
 /// Loads one of our own bundles.
@@ -38,16 +42,20 @@ pub struct Track {
     outputs: Vec<Vec<f32>>,
     /// Parameter changes for the next block.
     events: EventBuffer,
+    /// Of changes to the state, which a DAW would offer to save.
+    pub state_notices: Notices,
+    pub tail_notices: Notices,
 }
 
 impl Track {
     pub fn new(entry: &PluginEntry, plugin_id: &str, channels: usize) -> Result<Self> {
         let info = HostInfo::new("Kalmer host", "Kalmer", "", "1")?;
+        let state_notices = Notices::default();
         let mut track = Self {
             processor: None,
             instance: PluginInstance::new(
                 |_| Host,
-                |_| (),
+                |_| state_notices.clone(),
                 entry,
                 &CString::new(plugin_id)?,
                 &info,
@@ -56,6 +64,8 @@ impl Track {
             output_ports: AudioPorts::with_capacity(channels, 1),
             outputs: vec![vec![0.0; MAX_BLOCK_SAMPLES]; channels],
             events: EventBuffer::with_capacity(256),
+            state_notices,
+            tail_notices: Notices::default(),
         };
         track.select_layout(channels)?;
         Ok(track)
@@ -78,14 +88,14 @@ impl Track {
     }
 
     /// Starts the plugin, stopping it first if it runs.
-    pub fn activate(&mut self, sample_rate_hz: u32) -> Result<()> {
+    pub fn activate(&mut self, sample_rate_hz: impl Into<f64>) -> Result<()> {
         self.deactivate();
         let configuration = PluginAudioConfiguration {
             sample_rate: sample_rate_hz.into(),
             min_frames_count: 1,
             max_frames_count: MAX_BLOCK_SAMPLES as u32,
         };
-        let stopped = self.instance.activate(|_, _| (), configuration)?;
+        let stopped = self.instance.activate(|_, _| self.tail_notices.clone(), configuration)?;
         self.processor =
             Some(stopped.start_processing().ok().context("the plugin would not start")?);
         Ok(())
@@ -99,6 +109,12 @@ impl Track {
 
     pub fn latency_samples(&mut self) -> Result<usize> {
         Ok(self.extension::<PluginLatency>()?.get(&self.instance.plugin_handle()) as usize)
+    }
+
+    pub fn tail_samples(&mut self) -> Result<usize> {
+        let tail = self.extension::<PluginTail>()?;
+        let processor = self.processor.as_mut().context("the plugin is not active")?;
+        Ok(tail.get(&processor.plugin_handle()).to_raw() as usize)
     }
 
     /// As after a jump of the transport.
@@ -154,13 +170,14 @@ impl Track {
         Ok(self.extension::<PluginState>()?.load(&self.instance.plugin_handle(), &mut state)?)
     }
 
-    /// Shows the editor inside an X11 window, and returns its size in pixels.
-    pub fn open_editor(&mut self, parent: u32) -> Result<[u32; 2]> {
+    /// Shows the editor inside a window of this system, and returns its size in pixels.
+    pub fn open_editor(&mut self, parent: Window) -> Result<[u32; 2]> {
         let (gui, plugin) = (self.extension::<PluginGui>()?, self.instance.plugin_handle());
-        gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+        let api_type = GuiApiType::default_for_current_platform().context("no window system")?;
+        gui.create(&plugin, GuiConfiguration { api_type, is_floating: false })?;
         let size = gui.get_size(&plugin).context("the editor has no size")?;
-        // SAFETY: an X11 window is known by a number, which cannot dangle.
-        unsafe { gui.set_parent(&plugin, Window::from_x11_handle(parent.into())) }?;
+        // SAFETY: on X11 and Windows a window is known by a number, which cannot dangle.
+        unsafe { gui.set_parent(&plugin, parent) }?;
         gui.show(&plugin)?;
         Ok([size.width, size.height])
     }

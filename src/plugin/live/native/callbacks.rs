@@ -1,0 +1,116 @@
+//! What the two devices' audio threads do.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+
+use atomic_float::{AtomicF32, AtomicF64};
+use cpal::{FromSample, InputCallbackInfo, OutputCallbackInfo, Sample};
+use rtrb::Producer;
+
+use super::super::bridge::{Frame, Outlet};
+use super::super::chain::Chain;
+
+const CHUNK_FRAMES: usize = 512;
+const DELAY_FOLLOW_S: f64 = 0.5;
+
+/// What the threads tell each other and the window.
+pub struct Gauges {
+    rate_hz: f64,
+    started: Instant,
+    /// When the input's first frame was recorded, going by its latest buffer.
+    input_began_s: AtomicF64,
+    /// From recording a frame to playing it, without the engine. NaN until sound has come through.
+    pub delay_s: AtomicF32,
+    pub has_failed: AtomicBool,
+}
+
+impl Gauges {
+    pub fn new(rate_hz: u32) -> Self {
+        Self {
+            rate_hz: rate_hz.into(),
+            started: Instant::now(),
+            input_began_s: AtomicF64::new(0.0),
+            delay_s: AtomicF32::new(f32::NAN),
+            has_failed: AtomicBool::new(false),
+        }
+    }
+
+    fn now_s(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+}
+
+pub struct Recorder {
+    pub inlet: Producer<Frame>,
+    pub device_channels: usize,
+    pub gauges: Arc<Gauges>,
+    pub sent_frames: u64,
+}
+
+impl Recorder {
+    pub fn record<T: Sample>(&mut self, samples: &[T], info: &InputCallbackInfo)
+    where
+        f32: FromSample<T>,
+    {
+        let age = info.timestamp().callback.saturating_duration_since(info.timestamp().capture);
+        let since_first_s = age.as_secs_f64() + self.sent_frames as f64 / self.gauges.rate_hz;
+        self.gauges.input_began_s.store(self.gauges.now_s() - since_first_s, Relaxed);
+        for frame in samples.chunks_exact(self.device_channels) {
+            let pair = [frame[0], *frame.get(1).unwrap_or(&frame[0])].map(f32::from_sample_);
+            self.sent_frames += u64::from(self.inlet.push(pair).is_ok());
+        }
+    }
+}
+
+pub struct Player {
+    pub outlet: Outlet,
+    pub chain: Chain,
+    pub channels: usize,
+    pub device_channels: usize,
+    pub gauges: Arc<Gauges>,
+}
+
+impl Player {
+    pub fn play<T: Sample + FromSample<f32>>(
+        &mut self,
+        samples: &mut [T],
+        info: &OutputCallbackInfo,
+    ) {
+        let frames = samples.len() / self.device_channels;
+        if let Some(place) = self.outlet.prepare(frames) {
+            self.gauge_delay(place, frames, info);
+        }
+        let mut pair = [[0.0; CHUNK_FRAMES]; 2];
+        for chunk in samples.chunks_mut(CHUNK_FRAMES * self.device_channels) {
+            let [left, right] =
+                pair.each_mut().map(|side| &mut side[..chunk.len() / self.device_channels]);
+            for (left, right) in left.iter_mut().zip(&mut *right) {
+                [*left, *right] = self.outlet.next();
+            }
+            self.chain.process(&mut [left, right][..self.channels]);
+            for (at, frame) in chunk.chunks_exact_mut(self.device_channels).enumerate() {
+                let (left, right) = (pair[0][at], pair[self.channels - 1][at]);
+                let sides =
+                    if frame.len() == 1 { [(left + right) / 2.0; 2] } else { [left, right] };
+                for (channel, sample) in frame.iter_mut().enumerate() {
+                    // Full scale itself would wrap around in 24 bits.
+                    let value = sides.get(channel).map_or(0.0, |side| side.clamp(-1.0, 0.999_999));
+                    *sample = T::from_sample(value);
+                }
+            }
+        }
+    }
+
+    fn gauge_delay(&self, place: u64, frames: usize, info: &OutputCallbackInfo) {
+        let gauges = &self.gauges;
+        let wait = info.timestamp().playback.saturating_duration_since(info.timestamp().callback);
+        let recorded_s = gauges.input_began_s.load(Relaxed) + place as f64 / gauges.rate_hz;
+        let delay_s = (gauges.now_s() + wait.as_secs_f64() - recorded_s) as f32;
+        let shown_s =
+            Some(gauges.delay_s.load(Relaxed)).filter(|s| s.is_finite()).unwrap_or(delay_s);
+        let share = (frames as f64 / gauges.rate_hz / DELAY_FOLLOW_S).min(1.0) as f32;
+        gauges.delay_s.store(shown_s + (delay_s - shown_s) * share, Relaxed);
+    }
+}
