@@ -56,8 +56,8 @@ pub fn run(build: &Build) -> Result<()> {
         println!("  {name:12} {}", path.display());
     }
     println!("\nTo use it in your DAW, run `cargo xtask install`, which copies the bundles to");
-    for (_, folder) in install::destinations()? {
-        println!("  {}", folder.display());
+    for destination in install::destinations()? {
+        println!("  {}", destination.first_choice().display());
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! `cargo xtask`: builds, tries, tests, installs and packages Kalmer.
 
+mod bundles;
 mod demo;
 mod files;
 mod install;
@@ -33,7 +34,10 @@ fn main() -> Result<()> {
             Build::make()?;
             run(cargo().args(["test", "--release", "--no-fail-fast", "--"]).args(runner_arguments))
         }
-        ["bundle" | "bundle-universal", ..] => nice_plug_xtask::main(),
+        ["bundle" | "bundle-universal", ..] => {
+            nice_plug_xtask::main()?;
+            Build::locate()?.finish_bundles()
+        }
         [] | ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
             Ok(())
@@ -69,7 +73,12 @@ impl Build {
     }
 
     fn bundle(&self, universal: bool) -> Result<()> {
-        nice_plug_xtask::bundle(&self.target, "kalmer", &["--release".to_owned()], universal)
+        nice_plug_xtask::bundle(&self.target, "kalmer", &["--release".to_owned()], universal)?;
+        self.finish_bundles()
+    }
+
+    fn finish_bundles(&self) -> Result<()> {
+        bundles::finish(&self.bundles(), &self.version)
     }
 
     fn bundles(&self) -> PathBuf {
