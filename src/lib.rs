@@ -39,7 +39,7 @@ mod plugin;
 pub use engine::internals;
 pub use engine::{
     Denoiser, Enhancer, Error, NoiseProfile, NoiseSource, Preset, ProfileError, ProfileLearner,
-    Settings,
+    Settings, Tones,
 };
 pub use papers::{Control, Lab, Method, QmfBands, QmfNoiseModel, QmfOptions};
 #[cfg(feature = "standalone")]

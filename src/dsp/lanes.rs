@@ -116,6 +116,11 @@ impl<S: Simd> Lanes<S> {
     }
 
     #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        each_register!(self.simd, |a = self| self.simd.sqrt_f32s(a))
+    }
+
+    #[inline(always)]
     pub fn abs(self) -> Self {
         self.masked(u32::MAX >> 1)
     }

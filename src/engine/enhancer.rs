@@ -5,7 +5,7 @@ use pulp::Arch;
 use super::grid::Grid;
 use super::hop::HopFilter;
 use super::mix::Mix;
-use super::{Denoiser, Error, NoiseProfile, Sealed, Settings, check_format};
+use super::{Denoiser, Error, NoiseProfile, Sealed, Settings, Tones, check_format};
 use crate::dsp::band_kalman::MAX_ORDER;
 use crate::dsp::units::power_to_db;
 
@@ -100,6 +100,10 @@ impl Denoiser for Enhancer {
 
     fn noise_density_db(&self, hz: f32) -> Option<f32> {
         self.filter.noise_density(hz).filter(|&density| density > 0.0).map(power_to_db)
+    }
+
+    fn tones(&self) -> Tones {
+        self.filter.tones()
     }
 
     fn split_hz(&self) -> Option<f32> {

@@ -7,6 +7,7 @@ use pulp::WithSimd;
 use super::analysis::Analysis;
 use super::bands::{Bank, History, Output};
 use super::grid::Grid;
+use super::hum::{Hum, Tones};
 use super::mix::FADE_S;
 use super::noise::{Noise, NoiseEstimator};
 use super::smoother::Smoother;
@@ -25,6 +26,7 @@ pub struct HopFilter {
     starts_step: bool,
     /// For how long the room's tail is still needed, which is until Reverb has faded out.
     drying_s: f32,
+    hum: Hum,
     // One of each for every channel.
     histories: Vec<History>,
     voice: Vec<BandState>,
@@ -55,6 +57,7 @@ impl WithSimd for &mut HopFilter {
     fn with_simd<S: Simd>(self, simd: S) {
         let group_size = if self.settings.link { self.groups.len() } else { 1 };
         self.follow_reverb();
+        self.subtract_hum(simd);
         apart!(simd, self.histories.iter_mut().for_each(History::take_in));
         for first in (0..self.groups.len()).step_by(group_size) {
             let channels = first..first + group_size;
@@ -74,6 +77,13 @@ impl WithSimd for &mut HopFilter {
 
 /// The steps, each for one group of channels.
 impl HopFilter {
+    /// For every channel, since each has its own tones.
+    pub fn subtract_hum<S: Simd>(&mut self, simd: S) {
+        for (channel, history) in self.histories.iter_mut().enumerate() {
+            self.hum.subtract(simd, channel, history.newest_hop(), self.settings.hum);
+        }
+    }
+
     pub fn split_bands<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
         self.bank.split(simd, &mut self.histories[channels.clone()], &mut self.voice[channels]);
     }
@@ -124,6 +134,7 @@ impl HopFilter {
             settings,
             starts_step: false,
             drying_s: 0.0,
+            hum: Hum::new(grid, channels),
             histories: vec![history.clone(); channels],
             voice: vec![bands.clone(); channels],
             direct: vec![bands.clone(); channels],
@@ -162,6 +173,7 @@ impl HopFilter {
         copy_to_all(bands, &mut self.voice);
         copy_to_all(group, &mut self.groups);
         copy_to_all(output, &mut self.outputs);
+        self.hum.reset();
         (self.starts_step, self.drying_s) = (false, 0.0);
     }
 
@@ -210,6 +222,10 @@ impl HopFilter {
         };
         let total: Option<f32> = groups.iter().map(noise).sum();
         Some(total? / groups.len() as f32 / self.grid.power_per_density_hz())
+    }
+
+    pub fn tones(&self) -> Tones {
+        if self.settings.hum { self.hum.tones() } else { Tones::default() }
     }
 
     pub fn split_hz(&self) -> f32 {

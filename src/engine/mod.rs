@@ -8,6 +8,7 @@ mod bands;
 mod enhancer;
 mod grid;
 mod hop;
+mod hum;
 mod interface;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
@@ -19,6 +20,7 @@ mod smoother;
 mod speech;
 
 pub use enhancer::Enhancer;
+pub use hum::Tones;
 pub use interface::{Denoiser, Error, NoiseSource, Preset, Settings};
 pub(crate) use interface::{Sealed, check_block, check_format};
 pub(crate) use limits::CHANNEL_COUNTS;

@@ -8,7 +8,7 @@ use super::{Method, QmfOptions};
 use crate::dsp::companion::MAX_SPEECH_ORDER;
 use crate::dsp::history::History;
 use crate::engine::{CHANNEL_COUNTS, Sealed, check_block, check_format};
-use crate::{Denoiser, Enhancer, Error, NoiseProfile, Settings};
+use crate::{Denoiser, Enhancer, Error, NoiseProfile, Settings, Tones};
 
 /// The most that is processed at once.
 const CHUNK_SAMPLES: usize = 256;
@@ -220,6 +220,14 @@ impl Denoiser for Lab {
         self.playing = self.lanes.start(self.wanted, None);
         self.incoming = None;
         self.started = false;
+    }
+
+    /// The papers' methods have no Hum.
+    fn tones(&self) -> Tones {
+        match self.playing.lane {
+            Lane::Enhancer => self.lanes.enhancer.tones(),
+            Lane::Player(_) => Tones::default(),
+        }
     }
 
     /// Of the papers' methods, only [`Method::Tracker`] has one.

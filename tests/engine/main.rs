@@ -1,5 +1,6 @@
 //! The default engine, through the library's public API.
 
+mod hum;
 mod modes;
 mod neural;
 mod noise;

@@ -1,6 +1,6 @@
 //! The streaming interface.
 
-use crate::engine::{Error, NoiseProfile, Settings};
+use crate::engine::{Error, NoiseProfile, Settings, Tones};
 
 /// Out of reach of other crates, so that [`Denoiser`] can gain methods.
 pub trait Sealed {}
@@ -38,6 +38,9 @@ pub trait Denoiser: Send + Sealed {
 
     /// For displays: where the CMSE split lies in the first channel, if there is one.
     fn split_hz(&self) -> Option<f32>;
+
+    /// For displays: the tones that Hum is subtracting, in the channel that has most.
+    fn tones(&self) -> Tones;
 
     /// Resets, then cleans a whole clip in place with the latency removed. This allocates.
     ///
