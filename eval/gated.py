@@ -3,7 +3,8 @@
     gated.py --kalmer target/release/kalmer
 
 The podcast voices at -23 dBFS lie over hiss at -45. The gate opens for the voice, holds for 150 ms,
-and then lowers the whole track.
+and then lowers the whole track. What the gate itself cuts from the voice no cleaner can restore, so
+the score is against the voice through the same gate. That against the whole voice follows it.
 """
 
 import argparse
@@ -27,15 +28,21 @@ def gate(voice: np.ndarray, depth_db: float) -> np.ndarray:
     return np.interp(np.arange(len(voice)) / frame, np.arange(len(gains)), gains)
 
 
-def gated_pesq(depth_db: float, program: Path, flags: str = "") -> float:
+def gated_pesq(depth_db: float, program: Path, flags: str = "") -> tuple[float, float]:
+    """Against the gated voice, and against the whole one."""
     random = np.random.default_rng(1)
     voices = [at_level(read(path), VOICE_DB) for path in recordings("podcast/clean")]
+    gates = [gate(voice, depth_db) for voice in voices]
     noisy = [
-        ((x + at_level(random.standard_normal(len(x)), HISS_DB)) * gate(x, depth_db), RATE)
-        for x in voices
+        ((voice + at_level(random.standard_normal(len(voice)), HISS_DB)) * gain, RATE)
+        for voice, gain in zip(voices, gates, strict=True)
     ]
-    outputs = cleaned(noisy, program, flags)
-    return float(np.mean([quality(*pair, RATE) for pair in zip(voices, outputs, strict=True)]))
+    scores = [
+        [quality(reference, output, RATE) for reference in (voice * gain, voice)]
+        for voice, gain, output in zip(voices, gates, cleaned(noisy, program, flags), strict=True)
+    ]
+    gated, whole = np.mean(scores, axis=0)
+    return gated, whole
 
 
 def main() -> None:
@@ -46,7 +53,8 @@ def main() -> None:
     parser.add_argument("--flags", default="")
     args = parser.parse_args()
     for depth_db in (0, 12, 20, 30):
-        print(f"gated by {depth_db:2} dB: PESQ {gated_pesq(depth_db, args.kalmer, args.flags):.3f}")
+        gated, whole = gated_pesq(depth_db, args.kalmer, args.flags)
+        print(f"gated by {depth_db:2} dB: PESQ {gated:.3f}, and {whole:.3f}")
 
 
 if __name__ == "__main__":

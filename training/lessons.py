@@ -22,6 +22,10 @@ FINAL_RATES_HZ = {NARROW_HZ: {16000: 95, 8000: 5}, WIDE_HZ: {40000: 88, 32000: 5
 TREBLE_EDGES = np.array([64, 72, 80, 88, 96, 112, 128, 144, 160])
 # Making a voice or a noise takes longer than mixing, so each is used this often, with others.
 REUSES, REUSE_GAP = 6, 4
+# The engine's mix at its most Reduction. With less, the network learns to cut holes in the voice.
+FLOOR = 10 ** (-40 / 20)
+# Reverb is seldom set that high.
+DRYING_FLOOR = 10 ** (-18 / 20)
 
 
 class Course(NamedTuple):
@@ -60,6 +64,7 @@ class Truth(NamedTuple):
     clean: np.ndarray
     # [hop, 3, point]: the mean power of the noisy bands, of the clean ones, and their product
     treble: np.ndarray
+    floor: np.ndarray  # how much of the input is mixed back in
 
 
 class Lesson(NamedTuple):
@@ -106,9 +111,10 @@ def lesson(
     taken, put_out = (slice(at, at + 2 * steps) for at in ((3, 3) if course.is_live else (1, 0)))
     heard, noisy_parts = native.hear(noisy, rate_hz, steps), parts(noisy_bands)
     treble = treble_sums(noisy_bands[taken], clean_bands[taken])
+    floor = np.full((2 * steps, 1), DRYING_FLOOR if course.dries else FLOOR, np.float32)
     return Lesson(
         Stream(heard, noisy_parts[taken], course.is_live, course.dries),
-        Truth(noisy_parts[put_out], parts(clean_bands[put_out]), treble),
+        Truth(noisy_parts[put_out], parts(clean_bands[put_out]), treble, floor),
     )
 
 

@@ -15,8 +15,6 @@ from jax import Array
 from lessons import NARROW_HZ, Truth
 from native import BANDS
 
-# The engine's mix at its most Reduction. With less, the network learns to cut holes in the voice.
-FLOOR = 10 ** (-40 / 20)
 FRAME_SAMPLES = 512
 WINDOW = np.hanning(FRAME_SAMPLES + 1)[:-1].astype(np.float32)
 BIN_HZ = np.fft.rfftfreq(FRAME_SAMPLES, 1 / NARROW_HZ)
@@ -154,11 +152,11 @@ def envelope(clean_power: Array, power: Array) -> Array:
 
 def losses(cleaned: Array, truth: Truth) -> Losses:
     """For each stream of what the filter put out."""
-    noisy, clean, treble = map(jnp.asarray, truth)
+    noisy, clean, treble, floor = map(jnp.asarray, truth)
     speech, snr = cleaned[..., : 2 * BANDS].reshape(noisy.shape), cleaned[..., 2 * BANDS :]
-    output = speech + FLOOR * (noisy - speech)
+    output = speech + floor[..., None] * (noisy - speech)
     # Where the SNR is flat, the robust gain is the square of Wiener's.
-    gain = FLOOR + (1 - FLOOR) * (snr / (1 + snr)) ** 2
+    gain = floor + (1 - floor) * (snr / (1 + snr)) ** 2
 
     clean_spectra, output_spectra = spectra(joined(clean)), spectra(joined(output))
     error = spectral(clean_spectra, output_spectra) + TREBLE_WEIGHT * spectral_treble(gain, treble)

@@ -157,8 +157,12 @@ impl HopFilter {
             copy_to_all(linked, others);
         }
         if settings.noise != self.settings.noise {
-            let fresh = &self.fresh.3.speech.neural;
-            self.groups.iter_mut().for_each(|group| group.speech.neural.clone_from(fresh));
+            // The network keeps a split of its own, which must agree with this one.
+            let Speech { neural, split, .. } = &self.fresh.3.speech;
+            for Group { speech, .. } in &mut self.groups {
+                speech.neural.clone_from(neural);
+                speech.split = *split;
+            }
         }
         self.settings = settings;
     }

@@ -81,7 +81,9 @@ impl WithSimd for Listener<'_> {
                     features: hearing.features.values,
                     next_short: hearing.features.newest_short(simd),
                     power: *hearing.features.power(),
-                    depth: std::array::from_fn(|band| hearing.depth(band)),
+                    depth: std::array::from_fn(|band| {
+                        hearing.default_depth.get(band).copied().unwrap_or(1.0)
+                    }),
                 };
             }
             history.advance();

@@ -110,7 +110,14 @@ impl SpeechModeller {
         }
         let is_new = if settings.noise == NoiseSource::Neural {
             let (meter, estimate) = (&mut self.meter, &mut self.estimate);
-            speech.neural.update(simd, settings.sensitivity_db, heard, meter, dries, estimate)
+            speech.neural.update(
+                simd,
+                (settings, &speech.voice.depth),
+                heard,
+                meter,
+                dries,
+                estimate,
+            )
         } else {
             if heard.starts_step {
                 self.adapt(simd, &heard.analysis.power, noise, dries, speech);

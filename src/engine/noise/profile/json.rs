@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use serde_json::error::Category;
 
-use super::{NoiseProfile, ProfileError, SILENT_DB};
+use super::{MAX_TOP_HZ, NoiseProfile, ProfileError, SILENT_DB};
 use crate::engine::limits::CHANNEL_COUNTS;
 
 const FORMAT: &str = "kalmer-noise-profile";
@@ -15,7 +15,6 @@ const VERSION: u64 = 1;
 const MAX_FILE_MIB: u64 = 8;
 const STEPS_HZ: RangeInclusive<f32> = 1.0..=1000.0;
 const LEVEL_COUNTS: RangeInclusive<usize> = 2..=8192;
-const MAX_TOP_HZ: f32 = 192_000.0;
 const SECONDS: RangeInclusive<f32> = 0.001..=1e8;
 const LEVELS_DB: RangeInclusive<f32> = SILENT_DB..=250.0;
 

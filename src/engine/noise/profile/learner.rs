@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{NoiseProfile, ProfileError, SHORTEST_SECTION_S, stored_db};
+use super::{MAX_TOP_HZ, NoiseProfile, ProfileError, SHORTEST_SECTION_S, stored_db};
 use crate::dsp::units::{db_to_power, power_to_db};
 use crate::dsp::windowed_fft::Periodogram;
 use crate::engine::Error;
@@ -131,7 +131,7 @@ impl ProfileLearner {
         if !is_long_enough {
             return Err(ProfileError::TooShort(self.seconds()));
         }
-        let steps = (grid.power_per_density_hz() / NOMINAL_BIN_HZ) as usize + 1;
+        let steps = (grid.power_per_density_hz().min(MAX_TOP_HZ) / NOMINAL_BIN_HZ) as usize + 1;
         let levels_db = |sums: &Vec<f64>| {
             let level_db = |step| {
                 let position = f64::from(step as f32 * NOMINAL_BIN_HZ / grid.bin_hz());

@@ -10,6 +10,8 @@ pub use learner::ProfileLearner;
 use crate::dsp::units::{db_to_power, power_to_db};
 
 const SHORTEST_SECTION_S: f32 = 0.5;
+/// Where a profile ends at the latest. The tracker serves above its end.
+const MAX_TOP_HZ: f32 = 96_000.0;
 /// The level of a channel that held only digital silence.
 const SILENT_DB: f32 = -300.0;
 

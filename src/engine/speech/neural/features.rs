@@ -48,6 +48,9 @@ const FLOOR_PULL_SHARE: f32 = 0.03;
 /// The first windows of a stream count for more, as in a plain mean.
 const SETTLING_S: f32 = 0.1;
 
+/// A harmonic stands about this far over the broad spectrum.
+const PEAK_NEPERS: f32 = 0.5;
+
 const WAVER_FOLLOW_S: f32 = 0.13;
 const LEAST_WAVER: f32 = 3e-5;
 const USUAL_WAVER: f32 = 0.1;
@@ -107,6 +110,13 @@ impl Features {
     /// The power in the last window. It is positive.
     pub fn power(&self) -> &Points {
         &self.power
+    }
+
+    /// How far the points at `at` lie under the harmonics beside them.
+    #[inline(always)]
+    pub fn trough_nepers<S: Simd>(&self, simd: S, at: usize) -> Lanes<S> {
+        let ratio = Lanes::load(simd, &self.broad, at) / Lanes::load(simd, &self.power, at);
+        (ratio.ln() + PEAK_NEPERS).max(0.0)
     }
 
     /// Call on every hop, with the power of the bank's newest frame.

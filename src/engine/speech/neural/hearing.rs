@@ -9,7 +9,7 @@ use crate::dsp::state::clone_in_place;
 use crate::engine::Settings;
 use crate::engine::grid::{BINS_PER_BAND, Grid};
 use crate::engine::speech::Heard;
-use crate::engine::speech::points::EDGES;
+use crate::engine::speech::points::{EDGES, Points};
 use crate::engine::speech::split::CmseSplit;
 
 pub struct Hearing {
@@ -17,19 +17,14 @@ pub struct Hearing {
     /// The network is trained through the filter at its defaults, and knows of no other split.
     /// That leaves the control its effect.
     default_split: CmseSplit,
-    depth: Row,
+    pub default_depth: Row,
 }
-clone_in_place!(Hearing { features, default_split, depth });
+clone_in_place!(Hearing { features, default_split, default_depth });
 
 impl Hearing {
     pub fn new(grid: Grid) -> Self {
-        let (default_split, depth) = (CmseSplit::new(grid), Row::zeros(grid.bands()));
-        Self { features: Features::new(grid), default_split, depth }
-    }
-
-    /// 0 in a band below the default split, and 1 above it.
-    pub fn depth(&self, band: usize) -> f32 {
-        self.depth.get(band).copied().unwrap_or(1.0)
+        let (default_split, default_depth) = (CmseSplit::new(grid), Row::zeros(grid.bands()));
+        Self { features: Features::new(grid), default_split, default_depth }
     }
 
     /// Call on every hop.
@@ -38,11 +33,16 @@ impl Hearing {
         if heard.starts_step {
             let threshold_db = Settings::default().cmse_threshold_db;
             apart!(simd, {
-                self.default_split.update(heard.analysis, threshold_db, &mut self.depth);
-                let depth = std::array::from_fn(|point| self.depth(EDGES[point] / BINS_PER_BAND));
+                self.default_split.update(heard.analysis, threshold_db, &mut self.default_depth);
                 let spectra = meter.measure(simd, heard.histories, heard.analysis);
-                self.features.update(simd, &spectra, &depth);
+                self.features.update(simd, &spectra, &depth_by_point(&self.default_depth));
             });
         }
     }
+}
+
+/// Beyond the last band all is above the split.
+#[inline(always)]
+pub fn depth_by_point(bands: &[f32]) -> Points {
+    std::array::from_fn(|point| bands.get(EDGES[point] / BINS_PER_BAND).copied().unwrap_or(1.0))
 }

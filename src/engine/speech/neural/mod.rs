@@ -1,5 +1,6 @@
 //! Neural mode: a network gives the SNR that the bands' models are fitted to, and the room's share.
 
+mod controls;
 pub mod features;
 pub mod hearing;
 pub mod network;
@@ -12,10 +13,10 @@ use super::{Estimate, Heard};
 use crate::dsp::dispatch::apart;
 use crate::dsp::lanes::{Lanes, Simd, vectors};
 use crate::dsp::state::clone_in_place;
-use crate::dsp::units::db_to_nepers;
+use crate::engine::Settings;
 use crate::engine::grid::{BAND_DELAY_HOPS, Grid};
 use features::{NEPERS_PER_UNIT, POSTERIOR, RECENT, SHORT};
-use hearing::Hearing;
+use hearing::{Hearing, depth_by_point};
 use network::Network;
 use spectra::SpectraMeter;
 use weights::PARTS;
@@ -31,10 +32,20 @@ pub struct NeuralPrior {
     network: Network,
     /// An offset for each hop of the step, weights for three features, and the direct share.
     answer: Option<[Points; PARTS]>,
+    /// What the settings add to the SNR.
+    shift_nepers: Points,
     display_rate: f32,
     removed: Points,
 }
-clone_in_place!(NeuralPrior { grid, hearing, network, answer, display_rate, removed });
+clone_in_place!(NeuralPrior {
+    grid,
+    hearing,
+    network,
+    answer,
+    shift_nepers,
+    display_rate,
+    removed
+});
 
 impl NeuralPrior {
     pub fn new(grid: Grid) -> Self {
@@ -43,6 +54,7 @@ impl NeuralPrior {
             hearing: Hearing::new(grid),
             network: Network::new(),
             answer: None,
+            shift_nepers: [0.0; POINTS],
             display_rate: grid.rate(DISPLAY_FOLLOW_S),
             removed: [0.0; POINTS],
         }
@@ -57,7 +69,7 @@ impl NeuralPrior {
     pub fn update<S: Simd>(
         &mut self,
         simd: S,
-        sensitivity_db: f32,
+        (settings, depth): (&Settings, &[f32]),
         heard: Heard,
         meter: &mut SpectraMeter,
         dries: bool,
@@ -69,6 +81,9 @@ impl NeuralPrior {
             if heard.starts_step {
                 let answers = self.network.answer(simd, &features.values);
                 self.answer = Some(answers[usize::from(self.grid.is_live)]);
+                let depths = [depth, &self.hearing.default_depth].map(depth_by_point);
+                self.shift_nepers =
+                    controls::shift_nepers(simd, settings, depths.each_ref(), features);
             } else {
                 self.network.prepare(simd);
             }
@@ -86,7 +101,8 @@ impl NeuralPrior {
                     units = Lanes::load(simd, weights, at)
                         .mul_add(Lanes::load(simd, values, at), units);
                 }
-                let nepers = units.mul_add(NEPERS_PER_UNIT, -db_to_nepers(sensitivity_db));
+                let nepers =
+                    units.mul_add(NEPERS_PER_UNIT, Lanes::load(simd, &self.shift_nepers, at));
                 let ratio = nepers.max(LEAST_LOG_SNR).exp().min(MAX_SNR);
                 let power = Lanes::load(simd, features.power(), at);
                 let unexplained = power / (ratio + 1.0);
