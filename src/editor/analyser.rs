@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::Tones;
 use crate::dsp::row::Row;
 use crate::dsp::units::power_to_db;
 use crate::dsp::windowed_fft::Periodogram;
@@ -111,6 +112,7 @@ pub struct Analyser {
     pub format: StreamFormat,
     pub input: Trace,
     pub output: Trace,
+    pub tones: Tones,
     periodogram: Periodogram,
 }
 
@@ -121,12 +123,14 @@ impl Analyser {
             // The input waits for the output, so that the two show the same moment.
             input: Trace::new(format.latency_samples),
             output: Trace::new(0),
+            tones: Tones::default(),
             periodogram: Periodogram::new(window_samples(format)),
         }
     }
 
     /// Returns the spectra of the input and the output, when the packet completes a frame.
     pub fn push(&mut self, packet: &Packet) -> Option<[Spectrum; 2]> {
+        self.tones = packet.tones;
         self.input.push(&packet.input[..self.format.channels]);
         self.output.push(&packet.output[..self.format.channels]);
         (self.output.samples[0].len() >= window_samples(self.format)).then(|| {
@@ -155,6 +159,7 @@ mod tests {
                 analyser.push(&Packet {
                     format,
                     follows_gap: false,
+                    tones: Tones::default(),
                     input: sine(1.0),
                     output: sine(0.1),
                 });

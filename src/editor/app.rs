@@ -136,7 +136,7 @@ impl App {
 
         let sounding = self.analyser.as_ref().filter(|analyser| analyser.input.is_sounding());
         let main_width = (rect.width() * 0.33).clamp(290.0, 440.0);
-        deck.main_controls(ui, rect.cut_left(main_width), "");
+        deck.main_controls(ui, rect.cut_left(main_width), sounding.map(|analyser| analyser.tones));
         spectrum::show(ui, rect, sounding, &self.feed, self.parameters.method());
         meters::show(ui, middle.cut_left(side_width), sounding);
         self.spectrogram.show(ui, middle);

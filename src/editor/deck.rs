@@ -7,7 +7,7 @@ use super::knob::{Knob, Number};
 use super::switch::Switch;
 use super::theme::{self, Cut, region};
 use crate::params::Parameters;
-use crate::{Control, Method, Settings};
+use crate::{Control, Method, Settings, Tones};
 
 const REDUCTION: &str = "How far the noise falls. Turn it up until the noise stops bothering you; with Reverb at 0 too, 0 gives the input.";
 const REVERB: &str = "How far the room's echo falls after each word. It works apart from Reduction, so a room can be dried and keep its air.";
@@ -61,8 +61,8 @@ impl Deck<'_> {
         Switch { param, setter: self.setter, help, warns }
     }
 
-    /// `hum_found` says which tones are being subtracted.
-    pub fn main_controls(&self, ui: &mut Ui, rect: Rect, hum_found: &str) {
+    /// There are no `tones` to tell of while nothing plays.
+    pub fn main_controls(&self, ui: &mut Ui, rect: Rect, tones: Option<Tones>) {
         ui.painter().rect_filled(rect, theme::ROUNDING, theme::CARD);
         let (controls, defaults) = (&self.parameters.controls, self.present_defaults());
         let mut rect = rect.shrink(theme::GAP + 2.0);
@@ -76,9 +76,10 @@ impl Deck<'_> {
 
         let mut hum_row = self.place(ui, hum_row, Control::Hum);
         self.switch(&controls.room.hum, HUM, false).show_in_row(&hum_row);
-        if hum_row.is_enabled() && controls.room.hum.value() {
+        if let Some(tones) = tones.filter(|_| hum_row.is_enabled() && controls.room.hum.value()) {
             let between = hum_row.max_rect().shrink2(egui::vec2(50.0, 0.0));
-            let text = RichText::new(hum_found).font(theme::CONTROL_NAME).weak();
+            let colour = if tones.is_empty() { theme::DIM_TEXT } else { theme::TONE };
+            let text = RichText::new(tones.to_string()).font(theme::CONTROL_NAME).color(colour);
             hum_row.put(between.translate(egui::vec2(-10.0, 0.0)), Label::new(text).truncate());
         }
     }

@@ -1,4 +1,4 @@
-//! The live spectrum: input, output, the noise estimate and the CMSE split.
+//! The live spectrum: input, output, the noise estimate, Hum's tones and the CMSE split.
 
 use egui::{
     Align2, Color32, Mesh, Painter, Pos2, Rangef, Rect, Shape, Stroke, Ui, pos2, remap_clamp, vec2,
@@ -37,8 +37,9 @@ pub fn show(ui: &Ui, rect: Rect, analyser: Option<&Analyser>, feed: &Feed, metho
     let inside = theme::card(ui, rect, "SPECTRUM");
     let plot =
         Plot(Rect::from_min_max(inside.min + vec2(AXIS_WIDTH, 0.0), inside.max - vec2(0.0, 12.0)));
+    let has_tones = analyser.is_some_and(|analyser| !analyser.tones.is_empty());
     let estimates_noise = matches!(method, Method::Subband | Method::Tracker);
-    legend(ui, pos2(inside.right(), rect.top() + 14.0), estimates_noise);
+    legend(ui, pos2(inside.right(), rect.top() + 14.0), estimates_noise, has_tones);
     ui.painter().rect_filled(plot.0, 3, theme::WELL);
     plot.grid(ui);
 
@@ -55,6 +56,10 @@ pub fn show(ui: &Ui, rect: Rect, analyser: Option<&Analyser>, feed: &Feed, metho
     };
     plot.area(&painter, &analyser.input.spectrum(), theme::INPUT, 0.45, 1.0);
     plot.area(&painter, &analyser.output.spectrum(), theme::OUTPUT, 0.5, 1.8);
+    for &hz in analyser.tones.hz() {
+        painter.vline(plot.x(hz), plot.0.y_range(), (1.0, theme::TONE.gamma_multiply(0.18)));
+        painter.add(tone_mark(pos2(plot.x(hz), plot.0.bottom() - 4.0)));
+    }
     // For a while after a change of method, the feed still shows the last one.
     if estimates_noise {
         plot.noise(&painter, feed);
@@ -67,20 +72,28 @@ pub fn show(ui: &Ui, rect: Rect, analyser: Option<&Analyser>, feed: &Feed, metho
 /// Room for the labels to the left of a display.
 pub const AXIS_WIDTH: f32 = 42.0;
 
-fn legend(ui: &Ui, mut right: Pos2, estimates_noise: bool) {
+fn legend(ui: &Ui, mut right: Pos2, estimates_noise: bool, has_tones: bool) {
+    let tones = has_tones.then_some(("Hum", theme::TONE));
     let noise = estimates_noise.then_some(("Noise estimate", theme::NOISE));
     for (name, colour) in
-        noise.into_iter().chain([("Output", theme::OUTPUT), ("Input", theme::INPUT)])
+        tones.into_iter().chain(noise).chain([("Output", theme::OUTPUT), ("Input", theme::INPUT)])
     {
         let text = ui.painter().text(right, Align2::RIGHT_CENTER, name, theme::SMALL, theme::TEXT);
         let swatch = Rect::from_center_size(text.left_center() - vec2(14.0, 0.0), vec2(18.0, 8.0));
         if colour == theme::NOISE {
             ui.painter().extend(dashes(&[swatch.left_center(), swatch.right_center()]));
+        } else if colour == theme::TONE {
+            ui.painter().add(tone_mark(swatch.right_center() - vec2(4.0, 0.0)));
         } else {
             ui.painter().rect_filled(swatch, 2, colour);
         }
         right.x = swatch.left() - 14.0;
     }
+}
+
+fn tone_mark(centre: Pos2) -> Shape {
+    let corners = [vec2(0.0, -4.0), vec2(3.5, 4.0), vec2(-3.5, 4.0)].map(|corner| centre + corner);
+    Shape::convex_polygon(corners.into(), theme::TONE, Stroke::NONE)
 }
 
 fn dashes(points: &[Pos2]) -> Vec<Shape> {

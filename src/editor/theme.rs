@@ -18,6 +18,7 @@ pub const DIM_TEXT: Color32 = Color32::from_rgb(165, 175, 191);
 pub const INPUT: Color32 = Color32::from_rgb(125, 133, 148);
 pub const OUTPUT: Color32 = Color32::from_rgb(86, 180, 233);
 pub const NOISE: Color32 = Color32::from_rgb(230, 159, 0);
+pub const TONE: Color32 = Color32::from_rgb(224, 150, 192);
 pub const SPLIT: Color32 = Color32::from_rgb(245, 240, 205);
 
 pub const GAP: f32 = 8.0;

@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use atomic_float::AtomicF32;
 use crossbeam::queue::ArrayQueue;
 
-use crate::Denoiser;
+use crate::{Denoiser, Tones};
 
 pub const MAX_CHANNELS: usize = 2;
 pub const PACKET_SAMPLES: usize = 128;
@@ -48,6 +48,8 @@ pub struct Packet {
     pub format: StreamFormat,
     /// Whether audio was skipped just before this.
     pub follows_gap: bool,
+    /// What Hum was subtracting at the last estimate.
+    pub tones: Tones,
     pub input: [[f32; PACKET_SAMPLES]; MAX_CHANNELS],
     pub output: [[f32; PACKET_SAMPLES]; MAX_CHANNELS],
 }
@@ -98,7 +100,13 @@ impl Tap {
     pub fn new(format: StreamFormat) -> Self {
         let silence = [[0.0; PACKET_SAMPLES]; MAX_CHANNELS];
         Self {
-            packet: Packet { format, follows_gap: true, input: silence, output: silence },
+            packet: Packet {
+                format,
+                follows_gap: true,
+                tones: Tones::default(),
+                input: silence,
+                output: silence,
+            },
             filled_samples: 0,
             samples_until_estimates: 0,
             points_hz: std::array::from_fn(point_hz),
@@ -159,6 +167,7 @@ impl Tap {
             for (level, &hz) in feed.noise_db.iter().zip(&self.points_hz) {
                 level.store(denoiser.noise_density_db(hz).unwrap_or(f32::NAN), Relaxed);
             }
+            self.packet.tones = denoiser.tones();
             feed.split_hz.store(denoiser.split_hz().unwrap_or(f32::NAN), Relaxed);
         }
     }

@@ -96,6 +96,21 @@ fn no_parameter_clicks_when_it_jumps_between_its_ends() {
     }
 }
 
+/// Hum has nothing to switch until it has found tones.
+#[test]
+fn hum_is_switched_without_a_click_while_it_subtracts() {
+    let harmonic = |number: u8| synthetic::tone(60.0 * f64::from(number), 9.0, RATE_HZ);
+    let hum = (1..=12).map(harmonic).reduce(|a, b| sum(&a, &b)).unwrap();
+    let talk: Vec<f32> = voice().iter().cycle().take(hum.len()).copied().collect();
+    let input = [without_treble(&with_hiss(&sum(&talk, &with_rms(&hum, 0.02))))];
+    for plugin_id in [KALMER, KALMER_LIVE] {
+        let [switched, left_on] =
+            [6.0, 9.0].map(|from_s| assert_no_click(plugin_id, &input, "Hum", from_s));
+        let change_db = match_db(&left_on[span(6.0, 9.0)], &switched[span(6.0, 9.0)]);
+        assert!(change_db < 35.0, "{plugin_id}: the switch changed only {change_db} dB");
+    }
+}
+
 #[test]
 fn automation_lands_on_its_sample_whatever_the_block_size() {
     let input = with_hiss(&take(1.0));

@@ -177,6 +177,21 @@ fn the_meters_follow_the_audio_and_clear_when_it_stops() {
 }
 
 #[test]
+fn the_hum_switch_says_what_it_has_found() {
+    let mut desk = Desk::new(Edition::Kalmer);
+    let with_hum = |(at, sample): (usize, f32)| {
+        let phase = std::f32::consts::TAU * (at % 320) as f32 / 320.0;
+        sample + (1..=8_u8).map(|number| 0.01 * (f32::from(number) * phase).sin()).sum::<f32>()
+    };
+    desk.play(noisy_voice(1.0));
+    assert!(desk.says("no tones"));
+    desk.play(noisy_voice(8.0).into_iter().enumerate().map(with_hum).collect());
+    assert!(desk.says("50 Hz, 8 harmonics"));
+    desk.settle();
+    assert!(!desk.says("harmonics"));
+}
+
+#[test]
 fn a_method_brings_its_papers_values_and_greys_out_the_rest() {
     let mut desk = Desk::new(Edition::Lab);
     desk.choose("Method", "Augmented");

@@ -181,3 +181,10 @@ fn hiss(seconds: f32) -> Vec<f32> {
         .map(|_| 0.01 * 12_f32.sqrt() * (random.f32() - 0.5))
         .collect()
 }
+
+fn noisy_voice(seconds: f32) -> Vec<f32> {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/noisy-voice.wav");
+    let samples = hound::WavReader::open(path).unwrap().into_samples::<i16>();
+    let wanted = samples.take((seconds * RATE_HZ as f32) as usize);
+    wanted.map(|sample| f32::from(sample.unwrap()) / 32_768.0).collect()
+}

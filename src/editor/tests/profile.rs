@@ -70,16 +70,7 @@ fn silence_and_short_sections_are_refused_and_leave_the_old_profile() {
 #[test]
 fn a_section_of_speech_gets_a_warning() {
     let mut desk = Desk::new(Edition::Kalmer);
-    let mut recording =
-        hound::WavReader::open(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/noisy-voice.wav"))
-            .unwrap();
-    desk.learn(
-        recording
-            .samples::<i16>()
-            .take(48_000)
-            .map(|sample| f32::from(sample.unwrap()) / 32_768.0)
-            .collect(),
-    );
+    desk.learn(noisy_voice(3.0));
     assert!(desk.says("sounds like speech"));
 }
 
