@@ -2,6 +2,7 @@
 
 pub mod band_fit;
 pub mod neural;
+mod onset;
 pub mod points;
 pub mod prior;
 mod split;
@@ -23,6 +24,7 @@ use crate::dsp::state::clone_in_place;
 use band_fit::BandFit;
 use neural::NeuralPrior;
 use neural::spectra::SpectraMeter;
+use onset::Onsets;
 use prior::{PriorHistory, PriorSnr};
 use split::CmseSplit;
 use tail::Tail;
@@ -79,6 +81,8 @@ pub struct SpeechModeller {
     meter: SpectraMeter,
     estimate: Estimate,
     fit: BandFit,
+    /// Only at low latency.
+    onsets: Option<Onsets>,
 }
 
 impl SpeechModeller {
@@ -90,6 +94,7 @@ impl SpeechModeller {
             meter: SpectraMeter::new(grid),
             estimate: Estimate { snr, noise, direct_share },
             fit: BandFit::new(grid),
+            onsets: grid.is_live.then(|| Onsets::new(grid)),
         }
     }
 
@@ -108,6 +113,9 @@ impl SpeechModeller {
                 speech.split.update(heard.analysis, threshold_db, &mut speech.voice.depth)
             );
         }
+        if !dries || settings.noise == NoiseSource::Neural {
+            speech.tail.rest();
+        }
         let is_new = if settings.noise == NoiseSource::Neural {
             let (meter, estimate) = (&mut self.meter, &mut self.estimate);
             speech.neural.update(
@@ -120,7 +128,7 @@ impl SpeechModeller {
             )
         } else {
             if heard.starts_step {
-                self.adapt(simd, &heard.analysis.power, noise, dries, speech);
+                self.adapt(simd, heard.analysis, noise, dries, speech);
             }
             heard.starts_step
         };
@@ -129,9 +137,21 @@ impl SpeechModeller {
             self.fit_bands(simd, speech.lpc_order, &mut speech.voice);
         }
         if is_new && dries {
+            if settings.noise != NoiseSource::Neural {
+                apart!(simd, self.estimate.account_for(simd, &heard.analysis.power));
+            }
             apart!(simd, self.estimate.count_tail_as_noise(simd));
             speech.direct.depth.clone_from(&speech.voice.depth);
             self.fit_bands(simd, speech.lpc_order, &mut speech.direct);
+        }
+        // The stream's first hop has no estimate yet.
+        let is_tracked = settings.noise != NoiseSource::Neural && noise.power[0] > 0.0;
+        if is_tracked && let Some(onsets) = &mut self.onsets {
+            for model in
+                [&mut speech.voice, &mut speech.direct].into_iter().take(1 + usize::from(dries))
+            {
+                apart!(simd, onsets.admit(simd, heard.histories, model));
+            }
         }
     }
 
@@ -139,16 +159,17 @@ impl SpeechModeller {
     fn adapt<S: Simd>(
         &mut self,
         simd: S,
-        power: &Row,
+        analysis: &Analysis,
         noise: &NoiseEstimate,
         dries: bool,
         speech: &mut Speech,
     ) {
+        let power = &analysis.power;
         apart!(simd, self.prior.update(simd, power, noise, &mut speech.prior, &mut self.pitch));
         self.estimate.snr.clone_from(&self.prior.snr);
         self.estimate.noise.clone_from(&noise.power);
         if dries {
-            apart!(simd, speech.tail.update(simd, power, &mut self.estimate));
+            apart!(simd, speech.tail.update(analysis, &mut self.estimate));
         }
     }
 
@@ -163,6 +184,15 @@ impl SpeechModeller {
 }
 
 impl Estimate {
+    /// The SNR has a ceiling. The smoother's refit would take the power above it for direct sound.
+    #[inline(always)]
+    fn account_for<S: Simd>(&mut self, simd: S, power: &Row) {
+        for at in vectors::<S>(self.snr.len()) {
+            let unexplained = power.load(simd, at) / (self.snr.load(simd, at) + 1.0);
+            self.noise.store(at, self.noise.load(simd, at).max(unexplained));
+        }
+    }
+
     #[inline(always)]
     fn count_tail_as_noise<S: Simd>(&mut self, simd: S) {
         for at in vectors::<S>(self.snr.len()) {
