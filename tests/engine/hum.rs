@@ -61,13 +61,6 @@ fn only_during(signal: &[f32], part: Range<usize>) -> Vec<f32> {
     signal.iter().enumerate().map(gate).collect()
 }
 
-/// What is left of `noise` in the output, from one run with it added and one with it subtracted.
-fn part_of(noise: &[f32], voice: &[f32], clean: impl Fn(&[f32]) -> Vec<f32>) -> Vec<f32> {
-    let [plus, minus] =
-        [1.0, -1.0].map(|sign| scaled(&clean(&sum(voice, &scaled(noise, sign))), sign));
-    scaled(&sum(&plus, &minus), 0.5)
-}
-
 fn fall_under_words_db(noise: &[f32], left: &[f32], voice: &[f32], from_s: f32) -> f64 {
     let words = |signal: &[f32]| -> Vec<f32> {
         let [signal, voice] = [signal, voice].map(|x| x[samples(from_s)..].chunks(samples(0.02)));
@@ -104,7 +97,7 @@ fn tones_fall_by_15_db_under_the_words(mode: Mode) {
     ] {
         // They start in mid-talk.
         let noise = only_during(&noise, span(1.3, 12.0));
-        let left = part_of(&noise, &voice, |input| mode.clean(input));
+        let left = noise_left(&voice, &noise, |input| mode.clean(input));
         let fall_db = fall_under_words_db(&noise, &left, &voice, 6.3);
         println!("{name} falls by {fall_db:.1} dB");
         assert!(fall_db > 15.0, "{name} falls by {fall_db} dB");
@@ -115,7 +108,7 @@ fn tones_fall_by_15_db_under_the_words(mode: Mode) {
 fn reduction_sets_how_far_tones_fall_and_0_db_nulls() {
     let (voice, noise) = (talk(8.0), mains(50.0, 0.5, 8.0));
     let fall_db = |settings: Settings| {
-        let left = part_of(&noise, &voice, |input| clean_with(input, &settings));
+        let left = noise_left(&voice, &noise, |input| clean_with(input, &settings));
         fall_under_words_db(&noise, &left, &voice, 5.0)
     };
     assert!((fall_db(adaptive(|s| s.reduction_db = 6.0)) - 6.0).abs() < 0.5);
@@ -141,7 +134,7 @@ fn every_rate_finds_the_same_tones_and_takes_them_out() {
         let clean =
             |input: &[f32]| clean_channels(rate_hz, &[input.to_vec()], &adaptive(|_| {})).remove(0);
         let late = 4 * rate_hz as usize..;
-        let fall_db = drop_db(&noise[late.clone()], &part_of(&noise, &voice, clean)[late]);
+        let fall_db = drop_db(&noise[late.clone()], &noise_left(&voice, &noise, clean)[late]);
         assert!(fall_db > 15.0, "{fall_db} dB at {rate_hz} Hz");
     }
 }
@@ -176,7 +169,7 @@ fn a_tone_that_stops_leaves_no_ghost() {
             assert!(enhancer.tones().is_empty(), "{} at {stop_s} s", enhancer.tones());
 
             // A ghost would be the tone carried on, upside down.
-            let left = part_of(&stopping, &voice, |input| clean_with(input, &adaptive(|_| {})));
+            let left = noise_left(&voice, &stopping, |input| clean_with(input, &adaptive(|_| {})));
             let later = span(stop_s + 0.3, stop_s + 0.8);
             let share = dot(&left[later.clone()], &noise[later.clone()])
                 / dot(&noise[later.clone()], &noise[later]);
@@ -199,7 +192,7 @@ fn hum_is_found_again_after_an_edit_and_when_it_grows() {
     let edited = [&hum[span(0.0, 6.0)], &hum[span(5.993, 12.993)]].concat();
     let grown = [&scaled(&hum[span(0.0, 6.0)], 0.2), &hum[span(6.0, 13.0)]].concat();
     for (noise, from_s) in [(edited, 8.0), (grown, 11.0)] {
-        let left = part_of(&noise, &voice, |input| clean_with(input, &adaptive(|_| {})));
+        let left = noise_left(&voice, &noise, |input| clean_with(input, &adaptive(|_| {})));
         let fall_db = fall_under_words_db(&noise, &left, &voice, from_s);
         assert!(fall_db > 14.0, "{fall_db} dB from {from_s} s");
     }

@@ -1,10 +1,13 @@
 //! The default engine, through the library's public API.
 
+mod faults;
 mod hum;
 mod modes;
 mod neural;
 mod noise;
+mod offset;
 mod profile;
+mod reverb;
 mod stereo;
 mod stream;
 #[path = "../support/mod.rs"]

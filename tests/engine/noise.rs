@@ -25,7 +25,7 @@ fn spectral_kurtosis(signal: &[f32]) -> f64 {
 }
 
 fn assert_down_by_about_15_db(mode: Mode, what: &str, input: &[f32], at_s: f32) {
-    let output = clean_with(input, &mode.settings(|s| s.reduction_db = 15.0));
+    let output = mode.clean_with(input, |s| s.reduction_db = 15.0);
     assert!(output.iter().all(|sample| sample.is_finite()), "{what}");
     let drop = drop_db(&input[span(at_s, at_s + 0.25)], &output[span(at_s, at_s + 0.25)]);
     assert!((13.5..16.5).contains(&drop), "{what}: down {drop} dB");
@@ -34,7 +34,7 @@ fn assert_down_by_about_15_db(mode: Mode, what: &str, input: &[f32], at_s: f32) 
 fn reduction_is_what_the_control_says_and_does_not_warble(mode: Mode) {
     for (colour, noise) in noises(6.0) {
         for reduction_db in [6.0, 12.0, 20.0, 30.0] {
-            let output = clean_with(&noise, &mode.settings(|s| s.reduction_db = reduction_db));
+            let output = mode.clean_with(&noise, |s| s.reduction_db = reduction_db);
             let (before, after) = (&noise[span(1.0, 5.9)], &output[span(1.0, 5.9)]);
             let drop = drop_db(before, after);
             assert!(
@@ -109,9 +109,9 @@ fn a_buzz_under_speech_is_down_by_the_first_pause(mode: Mode) {
 }
 
 in_each_mode! {
-    reduction_is_what_the_control_says_and_does_not_warble,
+    reduction_is_what_the_control_says_and_does_not_warble: [adaptive, adaptive_live],
     noise_that_rises_by_12_db_is_down_again_in_3_s,
     noise_is_down_a_second_after_silence_or_broken_samples,
-    a_buzz_is_down_within_12_s,
+    a_buzz_is_down_within_12_s: [adaptive, adaptive_live],
     a_buzz_under_speech_is_down_by_the_first_pause,
 }

@@ -4,6 +4,7 @@ use kalmer::{
     Denoiser, Enhancer, NoiseProfile, NoiseSource, ProfileError, ProfileLearner, Settings,
 };
 
+use crate::modes::Mode;
 use crate::support::signals::*;
 use crate::support::*;
 
@@ -35,7 +36,7 @@ fn learner_of(section: &[f32]) -> ProfileLearner {
 fn a_profile_from_another_rate_works_from_the_first_sample() {
     let profile = learn(44_100, &[hiss(3 * 44_100, 1)]);
     assert!((profile.level_db() - HISS_DB).abs() < 0.2 && (profile.seconds() - 3.0).abs() < 0.01);
-    for rate_hz in [16_000, 48_000, 96_000] {
+    for rate_hz in [16_000, 48_000, 96_000, 384_000] {
         // The same power per hertz, here reaching above the profile's range.
         let input = scaled(&hiss(rate_hz as usize, 2), (rate_hz as f32 / 44_100.0).sqrt());
         let output = with_profile(
@@ -56,7 +57,7 @@ fn on_steady_noise_a_profile_does_as_well_as_adaptive() {
     let input = with_hiss(&voice);
     let learned =
         with_profile(RATE_HZ, std::slice::from_ref(&input), Some(&profile), Settings::default());
-    assert!(match_db(&voice, &learned[0]) >= match_db(&voice, &clean(&input)));
+    assert!(match_db(&voice, &learned[0]) >= match_db(&voice, &Mode::ADAPTIVE.clean(&input)));
 }
 
 #[test]
@@ -64,7 +65,7 @@ fn with_no_profile_the_estimate_is_adaptive() {
     let input = with_hiss(&take(2.0));
     assert!(
         with_profile(RATE_HZ, std::slice::from_ref(&input), None, Settings::default())[0]
-            == clean(&input)
+            == Mode::ADAPTIVE.clean(&input)
     );
 }
 
@@ -90,6 +91,17 @@ fn sections_add_up_by_their_lengths() {
 
     profile.add(&learn(192_000, &[hiss(192_000, 3), hiss(192_000, 4)]));
     assert_eq!(NoiseProfile::from_json(profile.to_json().as_bytes()).unwrap(), profile);
+}
+
+#[test]
+fn a_profile_from_the_highest_rate_can_be_stored_and_used() {
+    let profile = learn(384_000, &[hiss(384_000, 1)]);
+    let stored = NoiseProfile::from_json(profile.to_json().as_bytes()).unwrap();
+    assert_eq!(stored, profile);
+    let input = [hiss(384_000, 2)];
+    let drop =
+        drop_db(&input[0], &with_profile(384_000, &input, Some(&stored), Settings::default())[0]);
+    assert!((17.0..18.5).contains(&drop), "{drop} dB");
 }
 
 #[test]

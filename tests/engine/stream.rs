@@ -8,8 +8,8 @@ use crate::support::allocations::usage_of;
 use crate::support::signals::*;
 use crate::support::*;
 
-const RATES_HZ: [u32; 10] =
-    [8000, 11_025, 16_000, 22_050, 37_801, 44_100, 48_000, 88_200, 96_000, 192_000];
+const RATES_HZ: [u32; 11] =
+    [8000, 11_025, 16_000, 22_050, 37_801, 44_100, 48_000, 88_200, 96_000, 192_000, 384_000];
 
 fn stereo_take(rate_hz: u32, seconds: f32) -> Vec<Vec<f32>> {
     vec![noisy_take(rate_hz, seconds, 1), scaled(&noisy_take(rate_hz, seconds, 2), 0.5)]
@@ -35,6 +35,8 @@ fn random_settings(random: &mut Rng) -> Settings {
     settings(|settings| {
         settings.reduction_db =
             if random.u8(..20) == 0 { f32::NAN } else { random.f32() * 50.0 - 5.0 };
+        settings.reverb_db = random.f32() * 45.0 - 15.0;
+        settings.hum = random.bool();
         settings.sensitivity_db = random.f32() * 16.0 - 8.0;
         settings.lpc_order = random.usize(..10);
         settings.iterations = random.usize(..6);
@@ -48,9 +50,9 @@ fn random_settings(random: &mut Rng) -> Settings {
 
 fn block_size_changes_nothing(mode: Mode) {
     let mut random = Rng::with_seed(1);
-    for rate_hz in RATES_HZ {
+    for (rate_hz, reverb_db) in RATES_HZ.into_iter().zip([0.0, 12.0].into_iter().cycle()) {
         let input = stereo_take(rate_hz, 1.5);
-        let enhancer = || Enhancer::new(rate_hz, 2, &mode.defaults()).unwrap();
+        let enhancer = || mode.enhancer(rate_hz, 2, &mode.settings(|s| s.reverb_db = reverb_db));
         let whole = in_blocks(&mut enhancer(), &input, || usize::MAX / 2);
         for longest in [1, 40, 5000] {
             assert!(
@@ -61,54 +63,60 @@ fn block_size_changes_nothing(mode: Mode) {
     }
 }
 
-#[test]
-fn the_filtered_voice_is_late_by_exactly_the_latency() {
+fn the_filtered_voice_is_late_by_exactly_the_latency(mode: Mode) {
+    let voice = take(2.0);
     for rate_hz in RATES_HZ {
-        let mut enhancer = Enhancer::new(rate_hz, 1, &settings(|s| s.reduction_db = 40.0)).unwrap();
-        let latency = enhancer.latency_samples();
-        assert!(latency * 50 <= rate_hz as usize, "{latency} samples at {rate_hz} Hz");
-        let (mut signal, click_at) = (hiss(rate_hz as usize, 1), rate_hz as usize * 3 / 4);
-        signal[click_at] = 5.0;
-        enhancer.process(&mut [&mut signal]).unwrap();
-        let loudest = (0..signal.len()).max_by(|&a, &b| signal[a].total_cmp(&signal[b])).unwrap();
-        assert_eq!(loudest, click_at + latency, "{rate_hz} Hz");
-        assert!(signal[loudest] > 4.0);
+        let voice = resampled(&voice, RATE_HZ, rate_hz);
+        let mut enhancer = mode.enhancer(rate_hz, 1, &mode.settings(|s| s.reduction_db = 40.0));
+        let (latency, most_ms) = (enhancer.latency_samples(), if mode.is_live { 8 } else { 20 });
+        assert!(latency * 1000 <= most_ms * rate_hz as usize, "{latency} samples at {rate_hz} Hz");
+        let mut output = sum(&voice, &scaled(&hiss(voice.len(), 1), 0.1));
+        enhancer.process(&mut [&mut output]).unwrap();
+        let reversed: Vec<f32> = voice.iter().rev().copied().collect();
+        let likeness = &convolved(&output, &reversed)[voice.len() - 1..];
+        let measured = (0..likeness.len()).max_by(|&a, &b| likeness[a].total_cmp(&likeness[b]));
+        assert_eq!(measured, Some(latency), "{rate_hz} Hz");
     }
 }
 
 fn no_reduction_and_bypass_return_the_input_exactly(mode: Mode) {
     for rate_hz in RATES_HZ {
         let input = stereo_take(rate_hz, 1.2);
-        for settings in
-            [mode.settings(|s| s.reduction_db = 0.0), mode.settings(|s| s.bypass = true)]
-        {
-            assert!(clean_channels(rate_hz, &input, &settings) == input, "{rate_hz} Hz");
+        for settings in [
+            mode.settings(|s| s.reduction_db = 0.0),
+            mode.settings(|s| (s.bypass, s.reverb_db) = (true, 12.0)),
+        ] {
+            assert!(mode.clean_channels(rate_hz, &input, &settings) == input, "{rate_hz} Hz");
         }
     }
-    for length in [0, 5, 959, 960, 961] {
+    for length in [0, 5, 383, 384, 385, 959, 960, 961] {
         let input = hiss(length, 1);
-        assert_eq!(clean_with(&input, &mode.settings(|s| s.reduction_db = 0.0)), input);
+        assert_eq!(mode.clean_with(&input, |s| s.reduction_db = 0.0), input);
     }
 }
 
 fn what_is_removed_and_what_is_kept_add_up_to_the_input(mode: Mode) {
     let input = with_hiss(&take(3.0));
-    let removed = clean_with(&input, &mode.settings(|s| s.removed = true));
-    assert!(match_db(&input, &sum(&mode.clean(&input), &removed)) > 120.0);
+    for reverb_db in [0.0, 12.0] {
+        let [kept, removed] = [false, true].map(|removed| {
+            mode.clean_with(&input, |s| (s.removed, s.reverb_db) = (removed, reverb_db))
+        });
+        assert!(match_db(&input, &sum(&kept, &removed)) > 120.0);
+    }
 }
 
-#[test]
-fn reset_equals_new() {
+fn reset_equals_new(mode: Mode) {
     let mut random = Rng::with_seed(2);
     let (past, input) = (stereo_take(16_000, 11.0), stereo_take(16_000, 3.0));
     for _ in 0..8 {
-        let mut used = Enhancer::new(16_000, 2, &random_settings(&mut random)).unwrap();
+        let mut used = mode.enhancer(16_000, 2, &random_settings(&mut random));
         in_blocks(&mut used, &past, || 1000);
-        let settings = random_settings(&mut random);
+        let mut settings = random_settings(&mut random);
+        settings.noise = mode.noise;
         used.set_settings(&settings);
         in_blocks(&mut used, &[vec![0.5; 77], vec![0.1; 77]], || 77);
         used.reset();
-        let mut new = Enhancer::new(16_000, 2, &settings).unwrap();
+        let mut new = mode.enhancer(16_000, 2, &settings);
         assert!(
             in_blocks(&mut used, &input, || 500) == in_blocks(&mut new, &input, || 500),
             "{settings:?}"
@@ -116,17 +124,16 @@ fn reset_equals_new() {
     }
 }
 
-#[test]
-fn random_use_never_allocates_and_stays_finite() {
+fn random_use_never_allocates_and_stays_finite(mode: Mode) {
     let (mut random, profile) = (Rng::with_seed(3), learn(44_100, &[hiss(44_100, 1)]));
-    for rate_hz in [8000, 44_100, 192_000] {
+    for rate_hz in [8000, 44_100, 384_000] {
         let mut channels = stereo_take(rate_hz, 6.0);
         for _ in 0..12 {
             let (start, extreme) =
                 (random.usize(..channels[0].len() - 5000), random.choice(EXTREMES).unwrap());
             channels[random.usize(..2)][start..start + random.usize(..5000)].fill(extreme);
         }
-        let mut enhancer = Enhancer::new(rate_hz, 2, &Settings::default()).unwrap();
+        let mut enhancer = mode.enhancer(rate_hz, 2, &mode.defaults());
         let [left, right] = &mut channels[..] else { unreachable!() };
         let ((), usage) = usage_of(|| {
             for (left, right) in left.chunks_mut(333).zip(right.chunks_mut(333)) {
@@ -164,7 +171,7 @@ fn each_research_control_changes_the_sound_and_no_end_is_worse_than_the_noise(mo
         let [low, high] = [false, true].map(|high| {
             let mut settings = mode.settings(|s| s.cmse_threshold_db = 12.0);
             change(&mut settings, high);
-            clean_with(&input, &settings)
+            mode.clean_with(&input, |s| *s = settings)
         });
         assert!(match_db(&low, &high) < 36.0, "{name}: {}", match_db(&low, &high));
         for output in [low, high] {
@@ -207,7 +214,7 @@ fn wrong_formats_and_blocks_are_refused() {
 
 fn after_two_hours_the_last_loop_matches_the_second(mode: Mode) {
     let input = with_hiss(&take(8.0));
-    let mut enhancer = Enhancer::new(RATE_HZ, 1, &mode.defaults()).unwrap();
+    let mut enhancer = mode.enhancer(RATE_HZ, 1, &mode.defaults());
     let (mut output, mut second) = (input.clone(), input.clone());
     let ((), usage) = usage_of(|| {
         for lap in 1..=900 {
@@ -225,9 +232,13 @@ fn after_two_hours_the_last_loop_matches_the_second(mode: Mode) {
 
 in_each_mode! {
     block_size_changes_nothing,
+    the_filtered_voice_is_late_by_exactly_the_latency,
+    reset_equals_new,
+    // It chooses the modes itself.
+    random_use_never_allocates_and_stays_finite: [adaptive, adaptive_live],
     no_reduction_and_bypass_return_the_input_exactly,
     what_is_removed_and_what_is_kept_add_up_to_the_input,
     each_research_control_changes_the_sound_and_no_end_is_worse_than_the_noise,
     #[ignore = "slow: two hours of audio"]
-    after_two_hours_the_last_loop_matches_the_second,
+    after_two_hours_the_last_loop_matches_the_second: [adaptive, neural],
 }

@@ -1,6 +1,6 @@
 //! The voice survives.
 
-use kalmer::{Denoiser, Enhancer};
+use kalmer::Denoiser;
 
 use crate::modes::{Mode, in_each_mode};
 use crate::support::signals::*;
@@ -27,7 +27,7 @@ fn a_clip_that_opens_in_mid_word_keeps_its_first_half_second(mode: Mode) {
     }
 
     // `process_clip` resets, as a jump of the transport does.
-    let mut enhancer = Enhancer::new(RATE_HZ, 1, &mode.defaults()).unwrap();
+    let mut enhancer = mode.enhancer(RATE_HZ, 1, &mode.defaults());
     for (index, opening) in openings.iter().enumerate() {
         let mut output = with_hiss(opening);
         enhancer.process_clip(&mut [&mut output]).unwrap();
@@ -66,7 +66,7 @@ fn a_sung_note_does_not_droop(mode: Mode) {
     for pitch_hz in [100.0, 120.0, 165.0, 262.0, 440.0, 620.0, 800.0] {
         // Bright and nearly pure voices, straight and with vibrato.
         for (vibrato, rolloff) in [(0.0, 1), (0.03, 1), (0.0, 5), (0.03, 3)] {
-            let (lead, note) = (leads.next().unwrap(), note(pitch_hz, vibrato, rolloff, 8.0));
+            let (lead, note) = (leads.next().unwrap(), sung_note(pitch_hz, vibrato, rolloff, 8.0));
             let output = mode.clean(&with_hiss(&[lead.as_slice(), &note].concat()));
             for (sung, heard) in
                 note.chunks(samples(0.5)).zip(output[lead.len()..].chunks(samples(0.5)))
@@ -108,11 +108,11 @@ fn every_rate_gives_much_the_same_sound(mode: Mode) {
     };
     let snr_db_at = |rate_hz| {
         let output =
-            clean_channels(rate_hz, &[resampled(&input, RATE_HZ, rate_hz)], &mode.defaults());
+            mode.clean_channels(rate_hz, &[resampled(&input, RATE_HZ, rate_hz)], &mode.defaults());
         match_db(&voice, &below_10_khz(&output[0], rate_hz, RATE_HZ))
     };
     let expected_db = snr_db_at(RATE_HZ);
-    for rate_hz in [22_050, 44_100, 96_000, 192_000] {
+    for rate_hz in [22_050, 44_100, 96_000, 192_000, 384_000] {
         let snr_db = snr_db_at(rate_hz);
         assert!(
             (snr_db - expected_db).abs() < 0.5,
@@ -122,11 +122,11 @@ fn every_rate_gives_much_the_same_sound(mode: Mode) {
 }
 
 in_each_mode! {
-    a_clip_that_opens_in_mid_word_keeps_its_first_half_second: "loses",
+    a_clip_that_opens_in_mid_word_keeps_its_first_half_second: [adaptive, adaptive_live],
     a_jump_into_a_word_without_a_reset_keeps_it_too,
-    a_fricative_after_a_long_pause_is_whole_and_on_time: "f loses",
-    a_sung_note_does_not_droop: "Hz, vibrato",
+    a_fricative_after_a_long_pause_is_whole_and_on_time: [adaptive, adaptive_live, neural],
+    a_sung_note_does_not_droop: [adaptive, adaptive_live],
     a_minute_with_hardly_a_pause_does_not_get_thinner,
     the_level_of_the_input_does_not_matter,
-    every_rate_gives_much_the_same_sound: "at 22050 Hz",
+    every_rate_gives_much_the_same_sound,
 }

@@ -72,6 +72,13 @@ pub fn loss_db(voice: &[f32], output: &[f32]) -> f64 {
     -20.0 * (dot(voice, output) / dot(voice, voice)).log10()
 }
 
+/// The noise's part of the output. By Hagerman's method, the voice cancels between two runs with
+/// opposite noise.
+pub fn noise_left(voice: &[f32], noise: &[f32], clean: impl Fn(&[f32]) -> Vec<f32>) -> Vec<f32> {
+    let [plus, minus] = [1.0, -1.0].map(|sign| clean(&sum(voice, &scaled(noise, sign))));
+    scaled(&sum(&plus, &scaled(&minus, -1.0)), 0.5)
+}
+
 pub fn scaled(signal: &[f32], gain: f32) -> Vec<f32> {
     signal.iter().map(|sample| sample * gain).collect()
 }
