@@ -15,8 +15,7 @@ const BLOCK_SAMPLES: usize = 64;
 const SECONDS: f32 = 60.0;
 
 /// Each block's time as a percentage of its duration, from least to most.
-fn loads(settings: &Settings, [mut left, mut right]: [Vec<f32>; 2]) -> Vec<f64> {
-    let mut enhancer = Enhancer::new(RATE_HZ, 2, settings).unwrap();
+fn loads(mut enhancer: Enhancer, [mut left, mut right]: [Vec<f32>; 2]) -> Vec<f64> {
     let blocks = left.chunks_mut(BLOCK_SAMPLES).zip(right.chunks_mut(BLOCK_SAMPLES));
     let timed = blocks.map(|(left, right)| {
         let start = Instant::now();
@@ -31,13 +30,22 @@ fn loads(settings: &Settings, [mut left, mut right]: [Vec<f32>; 2]) -> Vec<f64> 
 fn main() {
     let input = [1, 2].map(|seed| noisy_take(RATE_HZ, SECONDS, seed));
     // At this threshold every band gets all the iterations.
-    let dearest = settings(|s| (s.lpc_order, s.iterations, s.cmse_threshold_db) = (8, 4, 12.0));
+    let dearest = settings(|s| {
+        (s.lpc_order, s.iterations, s.cmse_threshold_db, s.reverb_db) = (8, 4, 12.0, 12.0)
+    });
+    let cases = [
+        ("Defaults", Settings::default(), false),
+        ("Low latency", Settings::default(), true),
+        ("Reverb", settings(|s| s.reverb_db = 12.0), false),
+        ("Dearest", dearest, false),
+    ];
     println!("| Noise | Controls | Stereo | Mean | 99th percentile | 99.9th |");
     for noise in [NoiseSource::Adaptive, NoiseSource::Neural] {
-        for (controls, mut settings) in [("Defaults", Settings::default()), ("Dearest", dearest)] {
+        for (controls, mut settings, is_live) in cases {
             for (stereo, link) in [("Linked", true), ("Unlinked", false)] {
                 (settings.noise, settings.link) = (noise, link);
-                let loads = loads(&settings, input.clone());
+                let new = if is_live { Enhancer::low_latency } else { Enhancer::new };
+                let loads = loads(new(RATE_HZ, 2, &settings).unwrap(), input.clone());
                 let mean = loads.iter().sum::<f64>() / loads.len() as f64;
                 let [high, worst] = [990, 999].map(|rank| loads[loads.len() * rank / 1000]);
                 println!(

@@ -5,29 +5,38 @@
 #[path = "../tests/support/mod.rs"]
 mod support;
 
-use std::iter::repeat;
 use std::time::Duration;
 
 use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
 use kalmer::internals::{PEAK_OPERATIONS, Step, Workbench};
-use kalmer::{Denoiser, Enhancer, NoiseSource, Settings};
+use kalmer::{Denoiser, Enhancer, NoiseSource};
 use support::signals::{hiss, silence, take, with_hiss};
 use support::{RATE_HZ, samples, settings};
 
 fn steps(criterion: &mut Criterion) {
-    let (input, default) = (with_hiss(&take(4.0)), Settings::default());
+    let (input, default) = (with_hiss(&take(4.0)), settings(|s| s.noise = NoiseSource::Adaptive));
     let dearest = settings(|s| (s.lpc_order, s.iterations, s.cmse_threshold_db) = (8, 4, 12.0));
     let neural = settings(|s| s.noise = NoiseSource::Neural);
+    let reverb = settings(|s| (s.noise, s.reverb_db) = (NoiseSource::Adaptive, 12.0));
     let cases = [
         ("1 split bands", Step::SplitBands, default),
         ("2 analyse", Step::Analyse, default),
         ("3 estimate noise", Step::EstimateNoise, default),
         ("4 model speech", Step::ModelSpeech, default),
+        ("4 model speech, reverb", Step::ModelSpeech, reverb),
         ("4 model speech, neural", Step::ModelSpeech, neural),
         ("5 smooth bands", Step::SmoothBands, default),
         ("5 smooth bands, order 8, 4 passes", Step::SmoothBands, dearest),
+        ("5 smooth bands, reverb", Step::SmoothBands, reverb),
         ("6 join bands", Step::JoinBands, default),
+        ("6 join bands, reverb", Step::JoinBands, reverb),
         ("two hops", Step::TwoHops, default),
+        (
+            "two hops, no hum",
+            Step::TwoHops,
+            settings(|s| (s.noise, s.hum) = (default.noise, false)),
+        ),
+        ("two hops, reverb", Step::TwoHops, reverb),
         ("two hops, neural", Step::TwoHops, neural),
         (&format!("{PEAK_OPERATIONS} operations at the peak rate"), Step::PeakArithmetic, default),
     ];
@@ -51,17 +60,28 @@ fn signals(criterion: &mut Criterion) {
     let tail = hiss(samples(5.0), 1).into_iter().enumerate().map(decay).collect();
     let mut group = criterion.benchmark_group("signals");
     let signals = [("speech", speech.clone()), ("silence", silence(1.0)), ("decaying tail", tail)];
-    let modes = [NoiseSource::Adaptive, NoiseSource::Neural];
-    for (noise, (name, signal)) in modes.into_iter().flat_map(|mode| repeat(mode).zip(&signals)) {
-        let mut enhancer = Enhancer::new(RATE_HZ, 1, &settings(|s| s.noise = noise)).unwrap();
-        enhancer.process(&mut [&mut speech.clone()]).unwrap();
-        let (mut hops, mut block) = (signal.chunks_exact(samples(0.004)).cycle(), silence(0.004));
-        group.bench_function(BenchmarkId::new(*name, format!("{noise:?}")), |timer| {
-            timer.iter(|| {
-                block.copy_from_slice(hops.next().unwrap());
-                enhancer.process(&mut [&mut block])
-            })
-        });
+    for noise in [NoiseSource::Adaptive, NoiseSource::Neural] {
+        for (variant, reverb_db, is_live) in
+            [("", 0.0, false), (", reverb", 12.0, false), (", low latency", 0.0, true)]
+        {
+            let settings = settings(|s| (s.noise, s.reverb_db) = (noise, reverb_db));
+            let new = if is_live { Enhancer::low_latency } else { Enhancer::new };
+            for (name, signal) in &signals {
+                let mut enhancer = new(RATE_HZ, 1, &settings).unwrap();
+                enhancer.process(&mut [&mut speech.clone()]).unwrap();
+                let (mut hops, mut block) =
+                    (signal.chunks_exact(samples(0.004)).cycle(), silence(0.004));
+                group.bench_function(
+                    BenchmarkId::new(*name, format!("{noise:?}{variant}")),
+                    |timer| {
+                        timer.iter(|| {
+                            block.copy_from_slice(hops.next().unwrap());
+                            enhancer.process(&mut [&mut block])
+                        })
+                    },
+                );
+            }
+        }
     }
 }
 
