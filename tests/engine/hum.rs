@@ -223,7 +223,7 @@ fn a_held_note_is_left_alone_even_on_a_harmonic_of_the_mains() {
         });
         assert_hum_leaves_alone(
             "sung",
-            &sum(&note(pitch_hz, 0.004, 2, 12.0), &claps.collect::<Vec<_>>()),
+            &sum(&sung_note(pitch_hz, 0.0, 2, 12.0), &claps.collect::<Vec<_>>()),
         );
     }
 }

@@ -98,11 +98,11 @@ impl Search {
 
     #[inline(always)]
     pub fn observe<S: Simd>(&mut self, simd: S, spectrum: &Spectrum) {
+        self.frames_seen = self.frames_seen.wrapping_add(1);
         // Digital silence says nothing of the floor.
         if spectrum.power == 0.0 {
             return;
         }
-        self.frames_seen += 1;
         if self.frames_seen.is_multiple_of(self.framing.frames(FLOOR_SPAN_S)) {
             self.floors.swap(0, 1);
             self.floors[0].fill(NO_FLOOR);

@@ -20,9 +20,8 @@ const KNOWN_WITHIN_HZ: f64 = 1.0;
 const HORIZON_FRAMES: f64 = 2.0;
 /// The votes of harmonics under a voice cancel this far by chance.
 const CHANCE_DISCORD: f64 = 2.0;
-/// A sound outgrows a harmonic with this many times its power, and this share of the series'.
+/// A sound outgrows a harmonic with this many times its power, and more than all the series has.
 const OUTGROWN: f64 = 6.0;
-const OUTGROWN_SHARE: f64 = 1.0;
 /// A machine may be this early or late without being said to waver.
 const SLACK_S: f64 = 30e-6;
 
@@ -58,9 +57,9 @@ impl<const HARMONICS: usize> Series<HARMONICS> {
     /// Whether a steady sound at `hz` lies on a harmonic, and is far louder than it was.
     /// It may be a held note, so it needs a trial of its own.
     pub fn is_outgrown_at(&mut self, hz: f64, reach_hz: f64, level: f64) -> bool {
-        let least = OUTGROWN_SHARE * self.partials.iter().map(Partial::power).sum::<f64>();
-        let is_outgrown = |partial: &mut Partial| level > least.max(OUTGROWN * partial.power());
-        self.trial.is_passed() && self.partial_near(hz, reach_hz).is_some_and(is_outgrown)
+        self.trial.is_passed()
+            && self.partial_near(hz, reach_hz).is_some_and(|own| level > OUTGROWN * own.power())
+            && level > self.partials.iter().map(Partial::power).sum()
     }
 
     /// The harmonic within `reach_hz` of a frequency.
