@@ -25,7 +25,6 @@ use parking_lot::Mutex;
 use super::{Kalmer, KalmerLab, KalmerLive};
 
 #[unsafe(export_name = "clap_entry")]
-#[used]
 pub static ENTRY: clap_plugin_entry = clap_plugin_entry {
     clap_version: CLAP_VERSION,
     init: Some(init),

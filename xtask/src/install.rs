@@ -45,6 +45,7 @@ pub fn run(bundles: &Path) -> Result<()> {
     for destination in destinations()? {
         println!("{}", install(bundles, &destination, stage)?);
     }
+    crate::ladspa::install(bundles)?;
     println!("Rescan the plugins in your DAW, and put Kalmer on a voice track.");
     Ok(())
 }
@@ -91,12 +92,12 @@ fn staged(installed: &Path) -> PathBuf {
 
 /// Copies beside the old bundle, since writing into a library that a running DAW has loaded would
 /// crash the DAW.
-fn stage(bundle: &Path, installed: &Path) -> io::Result<()> {
+pub fn stage(bundle: &Path, installed: &Path) -> io::Result<()> {
     remove(&staged(installed))?;
     copy(bundle, &staged(installed))
 }
 
-fn swap_in(installed: &Path) -> io::Result<()> {
+pub fn swap_in(installed: &Path) -> io::Result<()> {
     remove(installed)?;
     fs::rename(staged(installed), installed)
 }

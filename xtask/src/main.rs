@@ -4,6 +4,7 @@ mod bundles;
 mod demo;
 mod files;
 mod install;
+mod ladspa;
 mod notices;
 mod package;
 
@@ -22,6 +23,9 @@ Usage: cargo xtask COMMAND
   test [ARGUMENTS]         Build the bundles and run the tests; arguments go to the test runner
   bundle kalmer --release  Only build the bundles, into target/bundled";
 
+/// Named together, the two share one build of the engine: see ladspa/build.rs.
+const PACKAGES: [&str; 2] = ["--package=kalmer", "--package=kalmer-ladspa"];
+
 fn main() -> Result<()> {
     std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))?;
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -32,7 +36,8 @@ fn main() -> Result<()> {
         ["package", "--universal"] => package::make(true),
         ["test", runner_arguments @ ..] => {
             Build::make()?;
-            run(cargo().args(["test", "--release", "--no-fail-fast", "--"]).args(runner_arguments))
+            let test = ["test", "--release", "--no-fail-fast"];
+            run(cargo().args(test).args(PACKAGES).arg("--").args(runner_arguments))
         }
         ["bundle" | "bundle-universal", ..] => {
             nice_plug_xtask::main()?;
@@ -74,6 +79,7 @@ impl Build {
 
     fn bundle(&self, universal: bool) -> Result<()> {
         nice_plug_xtask::bundle(&self.target, "kalmer", &["--release".to_owned()], universal)?;
+        ladspa::bundle(self)?;
         self.finish_bundles()
     }
 

@@ -11,7 +11,7 @@ use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 use crate::files::{copy, remove};
-use crate::{Build, cargo, notices, output_of, run};
+use crate::{Build, cargo, ladspa, notices, output_of, run};
 
 const MAC_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 const DOCUMENTS: [&str; 4] = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"];
@@ -37,6 +37,7 @@ pub fn make(universal: bool) -> Result<()> {
     for bundle in ["Kalmer.vst3", "Kalmer.clap"] {
         copy(&build.bundles().join(bundle), &folder.join(bundle))?;
     }
+    ladspa::package(&build.bundles(), &folder)?;
     let live = ["--features", "standalone", "--bin", "kalmer-live"];
     add_program(&build, "kalmer-live", &live, universal, &folder).context(
         "cannot build kalmer-live; on Linux it needs pkg-config, libasound2-dev and libjack-jackd2-dev",

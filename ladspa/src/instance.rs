@@ -1,0 +1,80 @@
+//! One running plugin: the host's pointers, and the stream between them.
+
+use std::ptr::{copy_nonoverlapping, null_mut};
+
+use kalmer::Error;
+
+use crate::controls::{self, CONTROLS, Choices};
+use crate::stream::Stream;
+
+const CHUNK_SAMPLES: usize = 256;
+
+/// The ports are the controls, the latency, each channel's input and each channel's output.
+pub struct Instance<const CHANNELS: usize> {
+    controls: [*mut f32; controls::COUNT],
+    latency: *mut f32,
+    inputs: [*mut f32; CHANNELS],
+    outputs: [*mut f32; CHANNELS],
+    stream: Stream,
+}
+
+impl<const CHANNELS: usize> Instance<CHANNELS> {
+    pub fn new(sample_rate_hz: u32) -> Result<Self, Error> {
+        Ok(Self {
+            controls: [null_mut(); controls::COUNT],
+            latency: null_mut(),
+            inputs: [null_mut(); CHANNELS],
+            outputs: [null_mut(); CHANNELS],
+            stream: Stream::new(sample_rate_hz, CHANNELS)?,
+        })
+    }
+
+    pub fn connect(&mut self, port: usize, data: *mut f32) {
+        let ports = self.controls.iter_mut().chain([&mut self.latency]);
+        if let Some(pointer) = ports.chain(&mut self.inputs).chain(&mut self.outputs).nth(port) {
+            *pointer = data;
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.stream.reset();
+    }
+
+    /// A control that is not connected has its default, and such an input is silent.
+    ///
+    /// # Safety
+    /// Each connected control must point to a value, and each audio port to `length` of them.
+    pub unsafe fn run(&mut self, length: usize) {
+        let mut choices = Choices::default();
+        for (control, port) in CONTROLS.iter().zip(self.controls) {
+            // SAFETY: the caller's promise.
+            if let Some(&value) = unsafe { port.as_ref() } {
+                control.apply(value, &mut choices);
+            }
+        }
+        self.stream.choose(choices);
+
+        // Any output may share its memory with any input, so all inputs are read first.
+        for start in (0..length).step_by(CHUNK_SAMPLES) {
+            let count = CHUNK_SAMPLES.min(length - start);
+            let mut chunks = [[0.0; CHUNK_SAMPLES]; CHANNELS];
+            for (chunk, input) in chunks.iter_mut().zip(self.inputs) {
+                if !input.is_null() {
+                    // SAFETY: the caller's promise, and `chunk` is ours alone.
+                    unsafe { copy_nonoverlapping(input.add(start), chunk.as_mut_ptr(), count) };
+                }
+            }
+            self.stream.process(&mut chunks.each_mut().map(|chunk| &mut chunk[..count]));
+            for (chunk, output) in chunks.iter().zip(self.outputs) {
+                if !output.is_null() {
+                    // SAFETY: as above.
+                    unsafe { copy_nonoverlapping(chunk.as_ptr(), output.add(start), count) };
+                }
+            }
+        }
+        // SAFETY: the caller's promise.
+        if let Some(latency) = unsafe { self.latency.as_mut() } {
+            *latency = self.stream.latency_samples() as f32;
+        }
+    }
+}

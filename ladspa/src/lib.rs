@@ -1,0 +1,139 @@
+//! Kalmer's engine as a LADSPA plugin, in mono and stereo. docs/microphone.md is its manual.
+
+mod abi;
+mod controls;
+mod instance;
+mod stream;
+#[cfg(test)]
+mod tests;
+
+use std::ffi::{CStr, c_char, c_int, c_ulong};
+use std::ptr::null_mut;
+use std::sync::LazyLock;
+
+use abi::{AUDIO, CONTROL, Descriptor, Handle, INPUT, OUTPUT, RangeHint};
+use controls::CONTROLS;
+use instance::Instance;
+
+/// "KLM" in ASCII, and the next number for stereo. They are not registered.
+const MONO_ID: c_ulong = 0x4B_4C_4D;
+const MOST_PORTS: usize = controls::COUNT + 1 + 4;
+
+/// In the order that [`Instance`] expects. They are in statics, since a host may unload the plugin.
+struct Ports {
+    count: usize,
+    kinds: [c_int; MOST_PORTS],
+    names: [*const c_char; MOST_PORTS],
+    hints: [RangeHint; MOST_PORTS],
+}
+
+// SAFETY: the names are constants.
+unsafe impl Send for Ports {}
+// SAFETY: as above.
+unsafe impl Sync for Ports {}
+
+impl Ports {
+    fn new(inputs: &[&'static CStr], outputs: &[&'static CStr]) -> Self {
+        let none = RangeHint::default();
+        // SoX wants a default even for a control that is an output.
+        let latency = RangeHint { flags: abi::DEFAULT_0, ..none };
+        let all = (CONTROLS.iter().map(|control| (CONTROL | INPUT, control.name, control.hint())))
+            .chain([(CONTROL | OUTPUT, c"latency", latency)])
+            .chain(inputs.iter().map(|&name| (AUDIO | INPUT, name, none)))
+            .chain(outputs.iter().map(|&name| (AUDIO | OUTPUT, name, none)));
+        let mut ports = Self {
+            count: 0,
+            kinds: [0; MOST_PORTS],
+            names: [c"".as_ptr(); MOST_PORTS],
+            hints: [none; MOST_PORTS],
+        };
+        for (at, (kind, name, hint)) in all.enumerate() {
+            (ports.kinds[at], ports.names[at], ports.hints[at]) = (kind, name.as_ptr(), hint);
+            ports.count += 1;
+        }
+        ports
+    }
+}
+
+static PORTS: LazyLock<[Ports; 2]> = LazyLock::new(|| {
+    [
+        Ports::new(&[c"Input"], &[c"Output"]),
+        Ports::new(&[c"Input L", c"Input R"], &[c"Output L", c"Output R"]),
+    ]
+});
+
+static DESCRIPTORS: LazyLock<[Descriptor; 2]> = LazyLock::new(|| {
+    [
+        describe::<1>(c"kalmer_mono", c"Kalmer (mono)"),
+        describe::<2>(c"kalmer_stereo", c"Kalmer (stereo)"),
+    ]
+});
+
+/// The entry point: the mono plugin, the stereo one, and then null.
+#[unsafe(no_mangle)]
+pub extern "C" fn ladspa_descriptor(index: c_ulong) -> Option<&'static Descriptor> {
+    DESCRIPTORS.get(index as usize)
+}
+
+fn describe<const CHANNELS: usize>(label: &'static CStr, name: &'static CStr) -> Descriptor {
+    let ports = &PORTS[CHANNELS - 1];
+    Descriptor {
+        unique_id: MONO_ID + CHANNELS as c_ulong - 1,
+        label: label.as_ptr(),
+        properties: abi::HARD_REAL_TIME,
+        name: name.as_ptr(),
+        maker: c"Kalmer".as_ptr(),
+        copyright: c"MIT OR Apache-2.0".as_ptr(),
+        port_count: ports.count as c_ulong,
+        port_kinds: ports.kinds.as_ptr(),
+        port_names: ports.names.as_ptr(),
+        port_hints: ports.hints.as_ptr(),
+        implementation_data: null_mut(),
+        instantiate: instantiate::<CHANNELS>,
+        connect_port: connect_port::<CHANNELS>,
+        activate: activate::<CHANNELS>,
+        run: run::<CHANNELS>,
+        run_adding: None,
+        set_run_adding_gain: None,
+        deactivate: None,
+        cleanup: cleanup::<CHANNELS>,
+    }
+}
+
+/// Null if the engine does not take the rate. A host cannot say why, so this does.
+extern "C" fn instantiate<const CHANNELS: usize>(_: *const Descriptor, rate_hz: c_ulong) -> Handle {
+    match Instance::<CHANNELS>::new((rate_hz as usize).try_into().unwrap_or(u32::MAX)) {
+        Ok(instance) => Box::into_raw(Box::new(instance)).cast(),
+        Err(error) => {
+            use std::io::Write;
+            // Unlike `eprintln`, this does not panic when the host has closed its standard error.
+            let _ = writeln!(std::io::stderr(), "Kalmer: {error}");
+            null_mut()
+        }
+    }
+}
+
+// SAFETY, for the rest: LADSPA has the host pass a handle from `instantiate` that it has not cleaned
+// up, from one thread at a time, and keep the ports' memory valid during `run`.
+
+unsafe extern "C" fn connect_port<const CHANNELS: usize>(
+    handle: Handle,
+    port: c_ulong,
+    data: *mut f32,
+) {
+    unsafe { (*handle.cast::<Instance<CHANNELS>>()).connect(port as usize, data) }
+}
+
+unsafe extern "C" fn activate<const CHANNELS: usize>(handle: Handle) {
+    unsafe { (*handle.cast::<Instance<CHANNELS>>()).reset() }
+}
+
+unsafe extern "C" fn run<const CHANNELS: usize>(handle: Handle, length: c_ulong) {
+    unsafe { (*handle.cast::<Instance<CHANNELS>>()).run(length as usize) }
+}
+
+unsafe extern "C" fn cleanup<const CHANNELS: usize>(handle: Handle) {
+    if !handle.is_null() {
+        drop(unsafe { Box::from_raw(handle.cast::<Instance<CHANNELS>>()) });
+    }
+}

@@ -1,0 +1,127 @@
+//! The plugin through its C interface. tests/hosts/test_ladspa.py runs it in real hosts.
+
+#[path = "../../tests/support/allocations.rs"]
+#[allow(dead_code, reason = "only the calls are counted here")]
+mod allocations;
+
+use std::f32::consts::TAU;
+use std::ffi::c_ulong;
+
+use kalmer::{Denoiser, Enhancer, Settings};
+
+use crate::abi::{Descriptor, Handle};
+use crate::controls::COUNT;
+use crate::ladspa_descriptor;
+
+#[global_allocator]
+static ALLOCATOR: allocations::Counting = allocations::Counting;
+
+const RATE_HZ: u32 = 16_000;
+const LOW_LATENCY: usize = 4;
+
+/// The stereo plugin. Its controls start as NaN, which stands for their defaults.
+struct Host {
+    plugin: &'static Descriptor,
+    handle: Handle,
+    controls: [f32; COUNT],
+    latency: f32,
+}
+
+impl Host {
+    fn new() -> Self {
+        let plugin = ladspa_descriptor(1).unwrap();
+        let handle = unsafe { (plugin.instantiate)(plugin, RATE_HZ.into()) };
+        assert!(!handle.is_null());
+        let host = Self { plugin, handle, controls: [f32::NAN; COUNT], latency: 0.0 };
+        host.activate();
+        host
+    }
+
+    fn activate(&self) {
+        unsafe { (self.plugin.activate)(self.handle) }
+    }
+
+    /// In place, with each channel's output over the other channel's input.
+    fn run_crossed(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let length = left.len() as c_ulong;
+        let (left, right) = (left.as_mut_ptr(), right.as_mut_ptr());
+        let controls =
+            self.controls.iter_mut().chain([&mut self.latency]).map(|value| &raw mut *value);
+        for (port, data) in (0..).zip(controls.chain([left, right, right, left])) {
+            unsafe { (self.plugin.connect_port)(self.handle, port, data) }
+        }
+        unsafe { (self.plugin.run)(self.handle, length) }
+    }
+}
+
+impl Drop for Host {
+    fn drop(&mut self) {
+        unsafe { (self.plugin.cleanup)(self.handle) }
+    }
+}
+
+fn sine(hz: f32) -> Vec<f32> {
+    (0..RATE_HZ).map(|at| 0.1 * (TAU * hz * at as f32 / RATE_HZ as f32).sin()).collect()
+}
+
+#[test]
+fn in_place_it_gives_the_engines_samples_and_latency_after_each_activation() {
+    let mut host = Host::new();
+    for low_latency in [false, true, false] {
+        let make = if low_latency { Enhancer::low_latency } else { Enhancer::new };
+        let mut engine = make(RATE_HZ, 2, &Settings::default()).unwrap();
+        let [mut left, mut right, mut expected_left, mut expected_right] =
+            [200.0, 3000.0, 200.0, 3000.0].map(sine);
+        engine.process(&mut [&mut expected_left, &mut expected_right]).unwrap();
+
+        host.activate();
+        host.controls[LOW_LATENCY] = low_latency.into();
+        host.run_crossed(&mut [], &mut []);
+        assert_eq!(host.latency, engine.latency_samples() as f32);
+        for (left, right) in left.chunks_mut(777).zip(right.chunks_mut(777)) {
+            host.run_crossed(left, right);
+        }
+        assert!(right == expected_left && left == expected_right);
+    }
+}
+
+#[test]
+fn any_values_of_the_controls_allocate_nothing_and_give_finite_sound() {
+    let (mut host, [mut left, mut right]) = (Host::new(), [200.0, 3000.0].map(sine));
+    let values = [0.0, 1.0, -1e30, 7.0, f32::INFINITY, f32::NAN, 0.0];
+    let ((), usage) = allocations::usage_of(|| {
+        for (step, (left, right)) in left.chunks_mut(100).zip(right.chunks_mut(100)).enumerate() {
+            host.controls[step % COUNT] = values[step % values.len()];
+            host.run_crossed(left, right);
+        }
+    });
+    assert_eq!(usage.calls, 0);
+    assert!(left.iter().chain(&right).all(|sample| sample.abs() < 1.0));
+}
+
+#[test]
+fn changing_the_latency_does_not_click() {
+    let (mut host, [mut left, mut right]) = (Host::new(), [130.0, 130.0].map(sine));
+    host.controls[0] = 0.0;
+    let mut latencies = Vec::new();
+    for (step, (left, right)) in left.chunks_mut(64).zip(right.chunks_mut(64)).enumerate() {
+        host.controls[LOW_LATENCY] = [50..100, 150..151].iter().any(|on| on.contains(&step)).into();
+        host.run_crossed(left, right);
+        latencies.push(host.latency);
+    }
+    latencies.dedup();
+    assert!(matches!(latencies[..], [usual, low, again] if low < usual && again == usual));
+    let steepest =
+        |signal: &[f32]| signal.windows(2).map(|x| (x[1] - x[0]).abs()).fold(0.0, f32::max);
+    assert!(steepest(&left) < 1.1 * steepest(&sine(130.0)));
+    assert!(left[15_000..].iter().any(|sample| *sample > 0.099));
+}
+
+#[test]
+fn a_rate_that_the_engine_cannot_take_is_refused() {
+    let plugin = ladspa_descriptor(0).unwrap();
+    for rate_hz in [0, 4000, c_ulong::MAX] {
+        assert!(unsafe { (plugin.instantiate)(plugin, rate_hz) }.is_null());
+    }
+    assert!(ladspa_descriptor(2).is_none());
+}

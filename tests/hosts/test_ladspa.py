@@ -1,0 +1,103 @@
+"""The built LADSPA plugin in FFmpeg and SoX, and the installer of the Kalmer microphone."""
+
+import os
+import shutil
+import subprocess
+
+import pytest
+import soundfile as sf
+from test_vst3 import ROOT, match_db, noisy_voice, through_program
+
+PLUGIN = ROOT / "target/bundled/kalmer_ladspa.so"
+LABELS = {1: "kalmer_mono", 2: "kalmer_stereo"}
+# The controls in order, and the flags that say the same.
+CASES = {
+    "defaults": ([], ""),
+    "reduction": ([30], "--reduction 30"),
+    "low latency": ([18, 0, 1, 1, 1], "--noise neural --low-latency"),
+    "all": (
+        [25, 9, 0, 0, 0, -2, 5, 3, 7, 0, 0, 1],
+        "--reduction 25 --reverb 9 --hum off --noise adaptive --sensitivity=-2 --lpc-order 5"
+        " --iterations 3 --cmse-threshold 7 --robust-gain off --link off --removed",
+    ),
+}
+
+
+def ffmpeg(before, after, label, controls):
+    values = f":controls={'|'.join(map(str, controls))}" if controls else ""
+    effect = f"ladspa=file={PLUGIN}:plugin={label}:latency=1{values}"
+    return ["ffmpeg", "-v", "error", "-i", before, "-af", effect, "-c:a", "pcm_f32le", after]
+
+
+def sox(before, after, label, controls):
+    return ["sox", before, after, "ladspa", "-l", PLUGIN, label, *map(str, controls)]
+
+
+@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(("rate", "channels"), [(48_000, 1), (44_100, 2)])
+@pytest.mark.parametrize("host", [ffmpeg, sox])
+def test_matches_the_command_line(host, rate, channels, case, tmp_path):
+    audio, (controls, flags) = noisy_voice(rate, channels), CASES[case]
+    expected = through_program(audio, rate, tmp_path, *flags.split())
+    assert match_db(audio, expected) < 30, "nothing was cleaned"
+    hosted = tmp_path / "hosted.wav"
+    subprocess.run(host(tmp_path / "before.wav", hosted, LABELS[channels], controls), check=True)
+    assert match_db(expected, sf.read(hosted, always_2d=True)[0].T) > 80
+
+
+def test_holds_nothing_of_the_window_or_the_other_formats():
+    def symbols(*flags):
+        return subprocess.check_output(["nm", "-D", "-j", *flags, PLUGIN], text=True).split()
+
+    assert symbols("--defined-only") == ["ladspa_descriptor"]
+    assert "dlopen" not in [name.split("@")[0] for name in symbols("--undefined-only")]
+    contents = PLUGIN.read_bytes()
+    assert not [name for name in [b"libX11", b"libGL", b"libxcb", b"egui"] if name in contents]
+
+
+@pytest.fixture
+def home(tmp_path):
+    """An awkward name, with the files of a release's archive in it."""
+    home = tmp_path / 'a "b" & c'
+    shutil.copytree(ROOT / "ladspa/pipewire", home / "release")
+    shutil.copy(PLUGIN, home / "release")
+    return home
+
+
+def microphone(home, action):
+    script = home / "release/kalmer-microphone"
+    return subprocess.run([script, action], env={"HOME": home, "PATH": os.defpath}).returncode
+
+
+def config_in(home):
+    return home / ".config/pipewire/pipewire.conf.d/kalmer-microphone.conf"
+
+
+def users_files(home):
+    return [path for path in home.glob(".*/**/*") if path.is_file()]
+
+
+def test_the_microphone_installs_twice_and_leaves_nothing_behind(home):
+    assert microphone(home, "install") == microphone(home, "install") == 0
+    plugin = home / ".local/share/kalmer/microphone/kalmer_ladspa.so"
+    assert plugin.read_bytes() == PLUGIN.read_bytes()
+    quoted = str(plugin).replace('"', '\\"')
+    assert f'plugin = "{quoted}"' in config_in(home).read_text()
+    assert microphone(home, "remove") == microphone(home, "remove") == 0
+    assert users_files(home) == []
+
+
+def test_changes_to_the_microphone_outlive_an_upgrade_and_its_removal(home):
+    microphone(home, "install")
+    config_in(home).write_text("changed")
+    assert microphone(home, "install") == 0 and config_in(home).read_text() == "changed"
+    assert microphone(home, "remove") == 0
+    [kept] = users_files(home)
+    assert kept.read_text() == "changed" and kept.suffix != ".conf"
+
+
+def test_the_users_own_file_of_that_name_is_left_alone(home):
+    config_in(home).parent.mkdir(parents=True)
+    config_in(home).write_text("mine")
+    assert microphone(home, "install") == microphone(home, "remove") == 1
+    assert [path.read_text() for path in users_files(home)] == ["mine"]
