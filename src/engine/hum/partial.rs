@@ -66,6 +66,11 @@ impl Partial {
         if self.doubt.gives_pause() { 0.0 } else { self.belief }
     }
 
+    /// Among hundreds of harmonics that are only noise, one or two are believed by chance.
+    pub fn is_certain(&self) -> bool {
+        self.share() > 0.0 && self.power() > TIMEKEEPER_RATIO * self.variance
+    }
+
     #[inline(always)]
     fn error(&self) -> f64 {
         (self.measured - self.amplitude).norm_sqr()

@@ -69,11 +69,11 @@ impl<const HARMONICS: usize> Series<HARMONICS> {
         self.partials[..self.count].get_mut((number as usize).checked_sub(1)?).filter(|_| is_near)
     }
 
-    /// The frequencies of the tones that are subtracted.
+    /// The frequencies of the tones that are subtracted, and are certainly no noise.
     pub fn subtracted_hz(&self) -> impl Iterator<Item = f64> {
         let partials = self.partials[..self.count].iter().enumerate();
         partials
-            .filter(|(_, partial)| self.trial.lets_subtract() && partial.share() > 0.5)
+            .filter(|(_, partial)| self.trial.lets_subtract() && partial.is_certain())
             .map(|(index, _)| harmonic(index) * self.hz())
     }
 
