@@ -2,7 +2,8 @@
 # Builds for Windows on Debian 12. Under Wine it runs the command line's tests, checks the CLAP's
 # sound against Linux, and works the editor. It leaves a screenshot in target/cross/windows.
 source "$(dirname "$0")/cross.sh"
-install_packages gcc-mingw-w64-x86-64 wine wine64 ffmpeg xvfb xauth libgl1 libgl1-mesa-dri
+install_packages gcc-mingw-w64-x86-64 wine wine64 ffmpeg xvfb xauth libgl1 libgl1-mesa-dri \
+    x11-apps x11-utils
 if [ "${1:-}" != --on-own-screen ]; then
     exec xvfb-run -a -s "-screen 0 1000x680x24" tests/platforms/windows.sh --on-own-screen
 fi
@@ -38,12 +39,25 @@ check_libraries() {
     done
 }
 
+# Wine 8 draws a child's OpenGL in a hidden X window, and the host's window stays black.
+take_screenshot() {
+    local hidden
+    hidden=$(xwininfo -root -tree | awk '/has no name.* 1000x680/ { print $1 }')
+    xwd -id "$hidden" -out editor.xwd
+    ffmpeg -v error -y -i editor.xwd editor.png
+    # A blank picture packs into a few kilobytes.
+    if (($(stat --format %s editor.png) < 30000)); then
+        echo "error: the editor is blank" >&2
+        return 1
+    fi
+}
+
 work_plugin() {
     wine "$built/examples/windows-host.exe" Kalmer.clap noisy.wav cleaned.wav cleaned-live.wav |
         while read -r line; do
             echo "$line"
             if [[ $line == "The editor is open"* ]]; then
-                ffmpeg -nostdin -v error -y -f x11grab -i "$DISPLAY" -frames:v 1 editor.png
+                take_screenshot </dev/null
             fi
         done
 }
