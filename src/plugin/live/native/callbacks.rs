@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use atomic_float::{AtomicF32, AtomicF64};
-use cpal::{FromSample, InputCallbackInfo, OutputCallbackInfo, Sample};
+use cpal::{FromSample, Sample};
 use rtrb::Producer;
 
 use super::super::bridge::{Frame, Outlet};
@@ -50,11 +50,11 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub fn record<T: Sample>(&mut self, samples: &[T], info: &InputCallbackInfo)
+    /// The first frame was recorded `age` ago.
+    pub fn record<T: Sample>(&mut self, samples: &[T], age: Duration)
     where
         f32: FromSample<T>,
     {
-        let age = info.timestamp().callback.saturating_duration_since(info.timestamp().capture);
         let since_first_s = age.as_secs_f64() + self.sent_frames as f64 / self.gauges.rate_hz;
         self.gauges.input_began_s.store(self.gauges.now_s() - since_first_s, Relaxed);
         for frame in samples.chunks_exact(self.device_channels) {
@@ -73,14 +73,11 @@ pub struct Player {
 }
 
 impl Player {
-    pub fn play<T: Sample + FromSample<f32>>(
-        &mut self,
-        samples: &mut [T],
-        info: &OutputCallbackInfo,
-    ) {
+    /// The first frame will be heard after `wait`.
+    pub fn play<T: Sample + FromSample<f32>>(&mut self, samples: &mut [T], wait: Duration) {
         let frames = samples.len() / self.device_channels;
         if let Some(place) = self.outlet.prepare(frames) {
-            self.gauge_delay(place, frames, info);
+            self.gauge_delay(place, frames, wait);
         }
         let mut pair = [[0.0; CHUNK_FRAMES]; 2];
         for chunk in samples.chunks_mut(CHUNK_FRAMES * self.device_channels) {
@@ -103,9 +100,8 @@ impl Player {
         }
     }
 
-    fn gauge_delay(&self, place: u64, frames: usize, info: &OutputCallbackInfo) {
+    fn gauge_delay(&self, place: u64, frames: usize, wait: Duration) {
         let gauges = &self.gauges;
-        let wait = info.timestamp().playback.saturating_duration_since(info.timestamp().callback);
         let recorded_s = gauges.input_began_s.load(Relaxed) + place as f64 / gauges.rate_hz;
         let delay_s = (gauges.now_s() + wait.as_secs_f64() - recorded_s) as f32;
         let shown_s =

@@ -9,7 +9,7 @@ use cpal::{
 use super::SAMPLE_FORMATS;
 
 const USUAL_RATES_HZ: [u32; 5] = [48_000, 44_100, 96_000, 32_000, 16_000];
-const USUAL_PERIOD_FRAMES: u32 = 256;
+pub const USUAL_PERIOD_FRAMES: u32 = 256;
 
 #[derive(Clone, Copy)]
 pub enum Side {

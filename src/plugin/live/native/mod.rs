@@ -2,13 +2,15 @@
 
 mod callbacks;
 mod devices;
+#[cfg_attr(target_os = "linux", path = "alsa_streams.rs")]
+#[cfg_attr(not(target_os = "linux"), path = "cpal_streams.rs")]
+mod streams;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::{Context, Result};
-use cpal::traits::{DeviceTrait, StreamTrait};
-use cpal::{ErrorKind, I24, SampleFormat, Stream};
+use cpal::{I24, SampleFormat};
 
 use super::bridge::bridge;
 use super::chain::{Chain, Links, Running};
@@ -48,7 +50,7 @@ macro_rules! with_sample_type {
 }
 
 pub struct Native {
-    _streams: Vec<Stream>,
+    _streams: Vec<streams::Stream>,
     input: Option<String>,
     output: String,
     latency_s: f32,
@@ -71,44 +73,21 @@ impl Native {
 
         let (config, format) = output.format(rate_hz, 2, period)?;
         let device_channels = config.channels.into();
-        let mut player =
-            Player { outlet, chain, channels, device_channels, gauges: gauges.clone() };
-        let stream = with_sample_type!(format, T => output.device.build_output_stream(
-            config, move |samples: &mut [T], info| player.play(samples, info), on_error(&gauges), None
-        ));
-        streams.push(run(stream).with_context(|| format!("cannot play on \"{}\"", output.name))?);
+        let player = Player { outlet, chain, channels, device_channels, gauges: gauges.clone() };
+        let stream =
+            with_sample_type!(format, T => streams::play::<T>(&output.device, config, player));
+        streams.push(stream.with_context(|| format!("cannot play on \"{}\"", output.name))?);
 
         if let Some(input) = &input {
             let (config, format) = input.format(rate_hz, channels, period)?;
             let device_channels = config.channels.into();
-            let mut recorder =
+            let recorder =
                 Recorder { inlet, device_channels, gauges: gauges.clone(), sent_frames: 0 };
-            let stream = with_sample_type!(format, T => input.device.build_input_stream(
-                config, move |samples: &[T], info| recorder.record(samples, info), on_error(&gauges), None
-            ));
-            streams.push(run(stream).with_context(|| format!("cannot record \"{}\"", input.name))?);
+            let stream = with_sample_type!(format, T => streams::record::<T>(&input.device, config, recorder));
+            streams.push(stream.with_context(|| format!("cannot record \"{}\"", input.name))?);
         }
         let (input, output) = (input.map(|input| input.name), output.name);
         Ok(Self { _streams: streams, input, output, latency_s, gauges })
-    }
-}
-
-fn is_harmless(error: &cpal::Error) -> bool {
-    matches!(error.kind(), ErrorKind::Xrun | ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied)
-}
-
-fn on_error(gauges: &Arc<Gauges>) -> impl FnMut(cpal::Error) + use<> {
-    let gauges = gauges.clone();
-    move |error| {
-        gauges.has_failed.fetch_or(!is_harmless(&error), Relaxed);
-    }
-}
-
-fn run(stream: Result<Stream, cpal::Error>) -> Result<Stream, cpal::Error> {
-    let stream = stream?;
-    match stream.play() {
-        Err(error) if !is_harmless(&error) => Err(error),
-        _ => Ok(stream),
     }
 }
 
