@@ -34,7 +34,7 @@ pub struct HopFilter {
     outputs: Vec<Output>,
     groups: Vec<Group>,
     /// What a reset copies.
-    fresh: (History, BandState, Output, Group),
+    fresh: Box<(History, BandState, Output, Group)>,
     // The groups take turns with these.
     bank: Bank,
     analysis: Analysis,
@@ -140,7 +140,7 @@ impl HopFilter {
             direct: vec![bands.clone(); channels],
             outputs: vec![Output::new(grid); channels],
             groups: vec![group.clone(); channels],
-            fresh: (history, bands, Output::new(grid), group),
+            fresh: Box::new((history, bands, Output::new(grid), group)),
             bank: Bank::new(grid),
             analysis: Analysis::new(grid),
             estimator: NoiseEstimator::new(grid, channels),
@@ -172,7 +172,7 @@ impl HopFilter {
     }
 
     pub fn reset(&mut self) {
-        let (history, bands, output, group) = &self.fresh;
+        let (history, bands, output, group) = &*self.fresh;
         copy_to_all(history, &mut self.histories);
         copy_to_all(bands, &mut self.voice);
         copy_to_all(group, &mut self.groups);

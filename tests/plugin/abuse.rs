@@ -115,6 +115,19 @@ fn sixteen_instances_on_four_threads_each_sound_as_they_do_alone() {
     );
 }
 
+/// Ardour activates plugins on its audio thread, whose stack is small. An overflow ends the tests.
+#[test]
+fn a_stack_of_256_kib_is_enough() {
+    let play = || {
+        for plugin_id in PLUGINS {
+            let input = vec![with_hiss(&take(1.0)); 2];
+            let mut track = track(plugin_id, 2, &[("Reverb", "6")]);
+            assert!(track.render(&input, 512).unwrap() != input);
+        }
+    };
+    thread::Builder::new().stack_size(256 << 10).spawn(play).unwrap().join().unwrap();
+}
+
 #[test]
 fn a_stereo_instance_needs_under_8_mib() {
     for plugin_id in PLUGINS {

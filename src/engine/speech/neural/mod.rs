@@ -29,7 +29,8 @@ const DISPLAY_FOLLOW_S: f32 = 0.25;
 pub struct NeuralPrior {
     grid: Grid,
     hearing: Hearing,
-    network: Network,
+    /// Boxed, since a host may make the engine on a thread with a small stack.
+    network: Box<Network>,
     /// An offset for each hop of the step, weights for three features, and the direct share.
     answer: Option<[Points; PARTS]>,
     /// What the settings add to the SNR.
@@ -52,7 +53,7 @@ impl NeuralPrior {
         Self {
             grid,
             hearing: Hearing::new(grid),
-            network: Network::new(),
+            network: Network::new().into(),
             answer: None,
             shift_nepers: [0.0; POINTS],
             display_rate: grid.rate(DISPLAY_FOLLOW_S),
