@@ -56,6 +56,22 @@ def place_recording(session: Path, audio: np.ndarray) -> None:
     tree.write(session / "take.ardour", encoding="UTF-8", xml_declaration=True)
 
 
+def best_match_db(audio: np.ndarray, exported: np.ndarray, folder: Path) -> float:
+    """Ardour plays about 2 s of silence first, which the engine hears. Find how much exactly."""
+
+    def agreement(lead: int) -> float:
+        padded = np.pad(audio, ((0, 0), (lead, 0)))
+        expected = through_program(padded, RATE, folder, "--force", "--reduction", "10")
+        return match_db(expected[0, lead:], exported)
+
+    # First its place in the 8 ms cycle of the engine's frames, then the number of cycles.
+    cycle = RATE * 8 // 1000
+    lead = max(range(2 * RATE, 2 * RATE + cycle, 64), key=agreement)
+    for step in (16 * cycle, cycle):
+        lead = max(range(max(lead - 15 * step, lead % step), lead + 16 * step, step), key=agreement)
+    return agreement(lead)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         home, audio = Path(name), noisy_voice(RATE, 1)
@@ -74,13 +90,7 @@ def main() -> None:
         run("ardour7-export", "-b", "float", "-s", RATE, "-o", export, session, "take")
 
         left = sf.read(export, dtype="float32", always_2d=True)[0][:, 0]
-        # Ardour runs blocks of silence before the region, which shifts it against the 8 ms cycle
-        # of the engine's frames. Give the command line each possible lead.
-        agreement = -np.inf
-        for lead in range(0, RATE * 8 // 1000, 64):
-            padded = np.pad(audio, ((0, 0), (lead, 0)))
-            expected = through_program(padded, RATE, home, "--force", "--reduction", "10")
-            agreement = max(agreement, match_db(expected[0, lead:], left))
+        agreement = best_match_db(audio, left, home)
         print(f"Ardour's export matches the command line to {agreement:.0f} dB")
         raise SystemExit(int(agreement < 80))
 
