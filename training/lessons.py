@@ -3,6 +3,7 @@
 import functools
 from typing import NamedTuple
 
+import drills
 import numpy as np
 import soxr
 from corpus import Corpus
@@ -26,6 +27,7 @@ REUSES, REUSE_GAP = 6, 4
 FLOOR = 10 ** (-40 / 20)
 # Reverb is seldom set that high.
 DRYING_FLOOR = 10 ** (-18 / 20)
+DRILL_CARE = 3.5
 
 
 class Course(NamedTuple):
@@ -35,18 +37,19 @@ class Course(NamedTuple):
     segments: int
     is_live: bool = False
     dries: bool = False
+    is_drill: bool = False  # at either latency
 
 
 COURSES = [
-    Course(NARROW_HZ, 2),
+    Course(WIDE_HZ, 1, is_drill=True),
     Course(NARROW_HZ, 2),
     Course(WIDE_HZ, 2),
     Course(WIDE_HZ, 3),
     Course(NARROW_HZ, 3),
     Course(NARROW_HZ, 4),
     Course(WIDE_HZ, 5),
-    Course(NARROW_HZ, 7),
-    Course(NARROW_HZ, 2, is_live=True),
+    Course(WIDE_HZ, 7, is_drill=True),
+    Course(WIDE_HZ, 3, is_drill=True),
     Course(NARROW_HZ, 3, is_live=True),
     Course(WIDE_HZ, 2, is_live=True),
     Course(WIDE_HZ, 5, is_live=True),
@@ -65,6 +68,7 @@ class Truth(NamedTuple):
     # [hop, 3, point]: the mean power of the noisy bands, of the clean ones, and their product
     treble: np.ndarray
     floor: np.ndarray  # how much of the input is mixed back in
+    care: np.ndarray  # how much lost voice and noise left in a pause count
 
 
 class Lesson(NamedTuple):
@@ -112,9 +116,10 @@ def lesson(
     heard, noisy_parts = native.hear(noisy, rate_hz, steps), parts(noisy_bands)
     treble = treble_sums(noisy_bands[taken], clean_bands[taken])
     floor = np.full((2 * steps, 1), DRYING_FLOOR if course.dries else FLOOR, np.float32)
+    care = np.full(2 * steps, DRILL_CARE if course.is_drill else 1, np.float32)
     return Lesson(
         Stream(heard, noisy_parts[taken], course.is_live, course.dries),
-        Truth(noisy_parts[put_out], parts(clean_bands[put_out]), treble, floor),
+        Truth(noisy_parts[put_out], parts(clean_bands[put_out]), treble, floor, care),
     )
 
 
@@ -131,16 +136,22 @@ class Pupil:
         return Studio([*self.seed, purpose, index], self.course.rate_hz, self.corpus)
 
     def make_voice(self, index: int) -> Voice:
-        return voice(self.studio(0, index), self.length, 0.72 if self.course.dries else 0.17)
+        if self.course.is_drill:
+            return drills.voice(self.studio(0, index), self.length)
+        return voice(self.studio(0, index), self.length, 0.75 if self.course.dries else 0.25)
 
     def make_noise(self, index: int) -> np.ndarray:
-        return noise(self.studio(1, index), self.length)
+        return (drills.noise if self.course.is_drill else noise)(self.studio(1, index), self.length)
 
     def lesson(self, index: int) -> Lesson:
         studio, (first, use) = self.studio(2, index), divmod(index, REUSES)
         sounds = self.voice(first + use * REUSE_GAP), self.noise(first + (REUSES - use) * REUSE_GAP)
-        noisy, clean = mixture(studio, *sounds, self.course.dries)
+        if (course := self.course).is_drill:
+            clean = sounds[0].in_room * studio.chance(0.9)
+            noisy, course = clean + sounds[1], course._replace(is_live=studio.chance(0.5))
+        else:
+            noisy, clean = mixture(studio, *sounds, course.dries)
         rate_hz = studio.pick(FINAL_RATES_HZ[studio.rate_hz])
         if rate_hz != studio.rate_hz:
             noisy, clean = (soxr.resample(x, studio.rate_hz, rate_hz) for x in (noisy, clean))
-        return lesson(self.native, self.course, noisy, clean, rate_hz)
+        return lesson(self.native, course, noisy, clean, rate_hz)

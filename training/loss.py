@@ -1,8 +1,9 @@
 """How far the filter's output is from the clean voice, whose active level is 1.
 
-Four measures add up: the error in compressed spectra; a disturbance in loudness after PESQ
+Five measures add up: the error in compressed spectra; a disturbance in loudness after PESQ
 (Rix et al.), as Martín-Doñas et al. made it a loss; the match of envelopes after STOI
-(Taal et al.); and the share of the voice that is lost where it stands clear of the noise.
+(Taal et al.); the share of the voice that is lost where it stands clear of the noise; and the
+power that is left in pauses.
 """
 
 import functools
@@ -23,7 +24,7 @@ COMPRESSION = 0.3
 LOST_VOICE_WEIGHT = 1.4
 TREBLE_WEIGHT = 0.25
 TREBLE_FRAME_HOPS = 4
-KEPT_FRAME_HOPS = 64
+KEPT_FRAME_HOPS, PAUSE_FRAME_HOPS = 4, 32
 BANK_WINDOW = np.sin(np.pi * (np.arange(2 * BANDS, dtype=np.float32) + 0.5) / (2 * BANDS))
 
 
@@ -53,9 +54,10 @@ class Losses(NamedTuple):
     disturbance: Array
     envelope: Array
     lost: Array
+    left: Array
 
 
-WEIGHTS = np.array([1.0, 0.35, 1.0, 0.6], np.float32)
+WEIGHTS = np.array([1.0, 0.35, 1.0, 0.5, 0.025], np.float32)
 
 
 def joined(bands: Array) -> Array:
@@ -98,11 +100,23 @@ def spectral_treble(gain: Array, treble: Array) -> Array:
     return (0.85 * magnitude + 0.15 * phase).mean(axis=(1, 2))
 
 
+def frame_powers(hops: int, *powers: Array) -> list[Array]:
+    """From [stream, hop, ...] to [stream, frame]."""
+    return [x.reshape(len(x), x.shape[1] // hops, -1).mean(axis=2) for x in powers]
+
+
 def lost_share(kept: Array, clean: Array, noise: Array, least_power: float) -> Array:
-    """All are powers by [stream, hop, ...]. A soft sigh counts for as much as a loud word."""
-    frames = (len(kept), kept.shape[1] // KEPT_FRAME_HOPS, -1)
-    kept, clean, noise = (x.reshape(frames).mean(axis=2) for x in (kept, clean, noise))
-    return ((clean - kept).clip(0) / (clean + 4 * noise + least_power)).mean(axis=1)
+    """A soft sigh counts for as much as a loud word, and a hole for more than a slight dulling."""
+    kept, clean, noise = frame_powers(KEPT_FRAME_HOPS, kept, clean, noise)
+    share = (clean - kept).clip(0) / (clean + 2 * noise + least_power)
+    return (share * (1 + 2 * share)).mean(axis=1)
+
+
+def left_nepers(output: Array, clean: Array, noise: Array, floor: Array) -> Array:
+    """How far the output's power lies over what the mix should leave."""
+    output, clean, noise, floor = frame_powers(PAUSE_FRAME_HOPS, output, clean, noise, floor)
+    allowed = noise * (floor**2 + 3e-4) + 1e-7
+    return jnp.log((output + allowed) / (2 * clean + 2 * allowed)).clip(0).mean(axis=1)
 
 
 def loudness(power: Array) -> Array:
@@ -152,7 +166,7 @@ def envelope(clean_power: Array, power: Array) -> Array:
 
 def losses(cleaned: Array, truth: Truth) -> Losses:
     """For each stream of what the filter put out."""
-    noisy, clean, treble, floor = map(jnp.asarray, truth)
+    noisy, clean, treble, floor, care = map(jnp.asarray, truth)
     speech, snr = cleaned[..., : 2 * BANDS].reshape(noisy.shape), cleaned[..., 2 * BANDS :]
     output = speech + floor[..., None] * (noisy - speech)
     # Where the SNR is flat, the robust gain is the square of Wiener's.
@@ -160,7 +174,8 @@ def losses(cleaned: Array, truth: Truth) -> Losses:
 
     clean_spectra, output_spectra = spectra(joined(clean)), spectra(joined(output))
     error = spectral(clean_spectra, output_spectra) + TREBLE_WEIGHT * spectral_treble(gain, treble)
-    lost = lost_share(output * clean, clean**2, (noisy - clean) ** 2, 0.01)
+    lost = lost_share(output * clean, clean**2, (noisy - clean) ** 2, 5e-4)
+    left = left_nepers(output**2, clean**2, (noisy - clean) ** 2, floor)
     noisy, clean, product = jnp.moveaxis(treble, 2, 0)
     lost += TREBLE_WEIGHT * lost_share(gain * clean, clean, noisy - 2 * product + clean, 3e-4)
     return Losses(
@@ -168,7 +183,8 @@ def losses(cleaned: Array, truth: Truth) -> Losses:
         jnp.sqrt(error + 1e-3),
         disturbance(clean_spectra[2], output_spectra[2]),
         envelope(clean_spectra[2], output_spectra[2]),
-        lost,
+        lost * care[:, 0],
+        left * care[:, 0],
     )
 
 

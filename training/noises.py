@@ -36,7 +36,7 @@ def hum(studio: Studio, length: int) -> np.ndarray:
     if studio.chance(0.3):  # a dimmer's pulses
         weights = np.sinc(number * pitch_hz * studio.log_uniform(1e-4, 1e-3))
     else:
-        rolloff = studio.uniform(0, 2.5) if studio.chance(0.85) else studio.uniform(2.5, 4.5)
+        rolloff = studio.uniform(0, 2.5) if studio.chance(0.75) else studio.uniform(2.5, 5)
         weights = number**-rolloff
         if studio.chance(0.7):
             weights *= np.exp(studio.random.normal(0, 0.9, len(number)))

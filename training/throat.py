@@ -20,19 +20,20 @@ def formants_db(studio: Studio, least_db: float, most_db: float) -> np.ndarray:
 def waver(studio: Studio, length: int) -> np.ndarray:
     """The drift, tremor and jitter of a held pitch, as a factor. A machine has none."""
     drift = studio.wander(length, studio.uniform(1, 4)) * studio.log_uniform(0.002, 0.015)
-    tremor = studio.wander(length, studio.uniform(8, 25)) * studio.log_uniform(0.001, 0.005)
-    return 1 + drift + tremor + studio.wander(length, 100) * studio.log_uniform(0.0002, 0.004)
+    tremor = studio.wander(length, studio.uniform(8, 25)) * studio.log_uniform(0.0015, 0.008)
+    return 1 + drift + tremor + studio.wander(length, 100) * studio.log_uniform(0.0005, 0.008)
 
 
 def note(studio: Studio, length: int) -> np.ndarray:
     vibrato = np.sin(studio.times_s(length) * (2 * np.pi * studio.uniform(4, 7)))
     vibrato *= studio.uniform(0, 0.04) * studio.chance(0.4)
-    pitch_hz = studio.log_uniform(80, 950) * (waver(studio, length) + vibrato)
+    highest_hz = 950 if studio.chance(0.75) else 135  # the low ones are most like a buzz
+    pitch_hz = studio.log_uniform(85, highest_hz) * (waver(studio, length) + vibrato)
     rolloff = studio.uniform(0.6, 2) if studio.chance(0.6) else studio.uniform(2, 5.5)
     sound = studio.harmonics(pitch_hz, 1j * np.arange(1, 160) ** -rolloff)
     sound = studio.swelling(sound, 1.5) if studio.chance(0.7) else sound
     top_db = high_cut_db(studio.uniform(3000, 8000), studio.log_uniform(1, 60))
-    sound = studio.filtered(sound, formants_db(studio, 0, 20) * studio.chance(0.6) + top_db)
+    sound = studio.filtered(sound, formants_db(studio, 0, 20) * studio.chance(0.5) + top_db)
     return studio.faded(sound / rms(sound), studio.log_uniform(0.0005, 0.05))
 
 

@@ -7,6 +7,9 @@ import rooms
 import throat
 from studio import Studio, amplitude, fitted, high_cut_db, low_cut_db, rms
 
+# What recordings hold below the lowest voice is not the voice.
+NO_RUMBLE_DB = low_cut_db(48, 6)
+
 
 class Voice(NamedTuple):
     in_room: np.ndarray
@@ -86,7 +89,9 @@ def with_pause(studio: Studio, speech: np.ndarray, near: int, pause_s: float) ->
     return np.concatenate([before, studio.silence(pause_s), *onset, after])
 
 
-def performance(studio: Studio, length: int) -> np.ndarray:
+def performance(studio: Studio, length: int) -> tuple[np.ndarray, slice]:
+    """The sound, and the part of it that is sung."""
+    sung = slice(0)
     track = talk(studio, length + studio.samples(0.6))
     if studio.chance(0.65):
         pause_s = studio.log_uniform(0.05, 1.4) if studio.chance(0.92) else studio.uniform(1, 5)
@@ -103,13 +108,23 @@ def performance(studio: Studio, length: int) -> np.ndarray:
         sound = other(studio, min(other_length, length - start))
         before, after = studio.faded(track[:start], 0.02), studio.faded(track[start:], 0.02)
         track = np.concatenate([before, pause, sound, after])
-    return fitted(track, length)
+        if other in (singing, notes):
+            sung = slice(start + len(pause), start + len(pause) + len(sound))
+    return fitted(track, length), sung
+
+
+def while_singing(studio: Studio, track: np.ndarray, sung: slice) -> np.ndarray:
+    """1 while a note sounds, and 0 elsewhere."""
+    song = np.zeros_like(track)
+    song[sung] = track[sung]
+    return studio.through_points(studio.frame_powers(song, 0.02) > 0.01, 0.02, len(track))
 
 
 def voice(studio: Studio, length: int, room_chance: float) -> Voice:
     """One person through one microphone, at an active level of 1."""
-    track = studio.swelling(performance(studio, length), 3.5)
-    tone_db = studio.tone_db(studio.uniform(0, 4.5), studio.random.normal(-0.2, 1.2))
+    track, sung = performance(studio, length)
+    track = studio.swelling(track, 3.5)
+    tone_db = studio.tone_db(studio.uniform(0, 4.5), studio.random.normal(-0.2, 1.2)) + NO_RUMBLE_DB
     if studio.chance(0.25):
         tone_db += low_cut_db(studio.log_uniform(60, 300), studio.uniform(1, 3))
     if studio.chance(0.12):
@@ -118,6 +133,8 @@ def voice(studio: Studio, length: int, room_chance: float) -> Voice:
         echo = rooms.room(studio, studio.random.triangular(-3, 6, 22))
         in_room = studio.filtered(track, tone_db, echo)
         dried = studio.filtered(track, tone_db, rooms.dried(studio, echo))
+        # A held note and its own echo cannot be told apart, and trying would make it pump.
+        dried += (in_room - dried) * while_singing(studio, track, sung)
     else:
         in_room = dried = studio.filtered(track, tone_db)
     level = max(studio.active_rms(in_room), 1e-3 * rms(track), 1e-3)
