@@ -115,6 +115,11 @@ impl ComplexRow {
         Self { re: Row::zeros(length), im: Row::zeros(length) }
     }
 
+    /// Zeros, as a [`Row::template`].
+    pub fn template(length: usize) -> Self {
+        Self { re: Row::template(length, 0.0), im: Row::template(length, 0.0) }
+    }
+
     pub fn clear(&mut self) {
         self.re.fill(0.0);
         self.im.fill(0.0);

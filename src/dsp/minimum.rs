@@ -29,12 +29,13 @@ clone_in_place!(RunningMinimum {
 });
 
 impl RunningMinimum {
+    /// A [`Row::template`].
     pub fn new(length: usize, blocks: usize, ticks_per_block: usize) -> Self {
-        let unseen = Row::filled(length, UNSEEN);
+        let unseen = || Row::template(length, UNSEEN);
         Self {
-            blocks: vec![unseen.clone(); blocks],
-            of_blocks: unseen.clone(),
-            current: unseen,
+            blocks: (0..blocks).map(|_| unseen()).collect(),
+            of_blocks: unseen(),
+            current: unseen(),
             ticks_per_block,
             ticks: 0,
             oldest: 0,
@@ -85,7 +86,7 @@ mod tests {
         let simd = pulp::Scalar;
         let mut random = fastrand::Rng::with_seed(2);
         let values: Vec<f32> = (0..200).map(|_| random.f32()).collect();
-        let mut minimum = RunningMinimum::new(1, 3, 7);
+        let mut minimum = RunningMinimum::new(1, 3, 7).clone();
         for (now, &value) in values.iter().enumerate() {
             let window = &values[(now / 7).saturating_sub(3) * 7..=now];
             let found = minimum.observe(simd, 0, Lanes::splat(simd, value)).largest();

@@ -16,13 +16,19 @@ pub struct Row {
 
 impl Clone for Row {
     fn clone(&self) -> Self {
-        Self { padded: self.padded.clone(), length: self.length }
+        match self.padded[..] {
+            [value] => Self::filled(self.length, value),
+            _ => Self { padded: self.padded.clone(), length: self.length },
+        }
     }
 
     /// Never allocates, so the rows must be of one length.
     #[inline(always)]
     fn clone_from(&mut self, source: &Self) {
-        self.padded.copy_from_slice(&source.padded);
+        match source.padded[..] {
+            [value] => self.fill(value),
+            _ => self.padded.copy_from_slice(&source.padded),
+        }
     }
 }
 
@@ -30,6 +36,12 @@ impl Row {
     pub fn filled(length: usize, value: f32) -> Self {
         let padded = aligned(repeat_n(value, length.next_multiple_of(MAX_LANES) + 2 * MARGIN));
         Self { padded, length }
+    }
+
+    /// Takes no room, and is good only to be cloned, which gives a filled row. State starts so,
+    /// since a fresh copy of it is kept for resets.
+    pub fn template(length: usize, value: f32) -> Self {
+        Self { padded: aligned([value]), length }
     }
 
     pub fn zeros(length: usize) -> Self {

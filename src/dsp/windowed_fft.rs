@@ -20,22 +20,38 @@ pub struct WindowedFft {
 impl WindowedFft {
     /// Scaled so that white noise has its variance as the mean power of every bin, at any length.
     pub fn new(length: usize) -> Self {
-        Self::scaled(sine_window(length), (0.5 / length as f32).sqrt())
-    }
-
-    fn scaled(window: Vec<f32>, scale: f32) -> Self {
-        let window: Vec<f32> = window.iter().map(|weight| weight * scale).collect();
-        Self { fft: RealFft::new(window.len()), window }
+        let scale = (0.5 / length as f32).sqrt();
+        Self {
+            fft: RealFft::new(length),
+            window: sine_window(length).iter().map(|weight| weight * scale).collect(),
+        }
     }
 
     #[inline(always)]
     pub fn transform<S: Simd>(&mut self, simd: S, samples: &[f32], spectrum: &mut ComplexRow) {
-        let frame = self.fft.frame().iter_mut();
-        for ((slot, sample), weight) in frame.zip(samples).zip(&self.window) {
-            *slot = sample * weight;
-        }
-        self.fft.doubled_spectrum(simd, spectrum);
+        transform(simd, &mut self.fft, &self.window, samples, spectrum);
     }
+}
+
+/// Gives a window of any shape the scale of [`WindowedFft::new`].
+pub fn scaled_window(mut window: Vec<f32>) -> Vec<f32> {
+    let scale = 0.5 / window.iter().map(|weight| weight * weight).sum::<f32>().sqrt();
+    window.iter_mut().for_each(|weight| *weight *= scale);
+    window
+}
+
+#[inline(always)]
+fn transform<S: Simd>(
+    simd: S,
+    fft: &mut RealFft,
+    window: &[f32],
+    samples: &[f32],
+    spectrum: &mut ComplexRow,
+) {
+    for ((slot, sample), weight) in fft.frame().iter_mut().zip(samples).zip(window) {
+        *slot = sample * weight;
+    }
+    fft.doubled_spectrum(simd, spectrum);
 }
 
 pub struct Periodogram {
@@ -48,11 +64,25 @@ impl Periodogram {
         Self { fft: WindowedFft::new(length), spectrum: ComplexRow::zeros(length / 2 + 1) }
     }
 
-    /// With a window of any shape, at the same scale.
-    pub fn with_window(window: Vec<f32>) -> Self {
-        let scale = 0.5 / window.iter().map(|weight| weight * weight).sum::<f32>().sqrt();
-        let spectrum = ComplexRow::zeros(window.len() / 2 + 1);
-        Self { fft: WindowedFft::scaled(window, scale), spectrum }
+    /// Adds each bin's power, times `weight`, to `sums`.
+    #[inline(always)]
+    pub fn add<S: Simd>(&mut self, simd: S, samples: &[f32], weight: f32, sums: &mut Row) {
+        self.fft.transform(simd, samples, &mut self.spectrum);
+        self.add_powers(simd, weight, sums);
+    }
+
+    /// The same through a [`scaled_window`] in place of the sine.
+    #[inline(always)]
+    pub fn add_through<S: Simd>(
+        &mut self,
+        simd: S,
+        window: &[f32],
+        samples: &[f32],
+        weight: f32,
+        sums: &mut Row,
+    ) {
+        transform(simd, &mut self.fft.fft, window, samples, &mut self.spectrum);
+        self.add_powers(simd, weight, sums);
     }
 
     /// The spectrum that was last added.
@@ -60,10 +90,8 @@ impl Periodogram {
         &self.spectrum
     }
 
-    /// Adds each bin's power, times `weight`, to `sums`.
     #[inline(always)]
-    pub fn add<S: Simd>(&mut self, simd: S, samples: &[f32], weight: f32, sums: &mut Row) {
-        self.fft.transform(simd, samples, &mut self.spectrum);
+    fn add_powers<S: Simd>(&self, simd: S, weight: f32, sums: &mut Row) {
         for at in vectors::<S>(sums.len()) {
             let power = self.spectrum.load(simd, at).norm_sqr();
             sums.store(at, power.mul_add(weight, sums.load(simd, at)));

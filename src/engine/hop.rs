@@ -11,7 +11,7 @@ use super::hum::{Hum, Tones};
 use super::mix::FADE_S;
 use super::noise::{Noise, NoiseEstimator};
 use super::smoother::Smoother;
-use super::speech::{Heard, Speech, SpeechModeller};
+use super::speech::{HARMONIC_BANDS, Heard, Speech, SpeechModeller};
 use super::{NoiseProfile, NoiseSource, Settings};
 use crate::dsp::band_kalman::BandState;
 use crate::dsp::dispatch::apart;
@@ -33,7 +33,7 @@ pub struct HopFilter {
     direct: Vec<BandState>,
     outputs: Vec<Output>,
     groups: Vec<Group>,
-    /// What a reset copies.
+    /// What a reset copies. Each `new` of state makes a template, which takes next to no room.
     fresh: Box<(History, BandState, Output, Group)>,
     // The groups take turns with these.
     bank: Bank,
@@ -89,7 +89,8 @@ impl HopFilter {
     }
 
     pub fn analyse<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
-        self.analysis.update(simd, &mut self.histories[channels]);
+        let is_neural = self.settings.noise == NoiseSource::Neural;
+        self.analysis.update(simd, &mut self.histories[channels], is_neural);
     }
 
     pub fn estimate_noise<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
@@ -123,7 +124,7 @@ impl HopFilter {
 impl HopFilter {
     /// `settings` must be in range.
     pub fn new(grid: Grid, channels: usize, settings: Settings) -> Self {
-        let (history, bands) = (History::new(grid), BandState::new(grid.bands()));
+        let (history, bands) = (History::new(grid), BandState::new(grid.bands(), HARMONIC_BANDS));
         let group = Group {
             noise: Noise::new(grid),
             speech: Speech::new(grid),

@@ -3,6 +3,9 @@
 //! Each band is an autoregressive process in white noise. Models and covariances are in units of
 //! the noise, so the measurement variance is 1, while states are in units of the signal. Channels
 //! that are stepped together share a model and a covariance, and so get the same filter.
+//!
+//! Each `new` makes a [`Row::template`]. From `sharp_bands` up, a multiple of the widest vector, the
+//! order is always 1.
 
 mod pass;
 #[cfg(test)]
@@ -14,7 +17,7 @@ use std::ops::Range;
 
 use super::complex::{ComplexLanes, ComplexRow};
 use super::dispatch::apart;
-use super::lanes::{Simd, vectors};
+use super::lanes::{MAX_LANES, Simd, vectors};
 use super::row::Row;
 use super::state::clone_in_place;
 use pass::Pass;
@@ -26,6 +29,10 @@ pub const MAX_ORDER: usize = 8;
 pub const REFIT_RATE: f32 = 0.25;
 const LEAST_STATE: f32 = 1e-17;
 const LEAST_CORRELATION: f32 = 1e-15;
+
+fn by_lag(bands: usize, sharp_bands: usize) -> [ComplexRow; MAX_ORDER + 1] {
+    std::array::from_fn(|lag| ComplexRow::template(if lag <= 1 { bands } else { sharp_bands }))
+}
 
 /// What is believed of each band before its next sample is seen.
 pub struct BandModel {
@@ -39,11 +46,11 @@ pub struct BandModel {
 clone_in_place!(BandModel { acf, noise, depth });
 
 impl BandModel {
-    pub fn new(bands: usize) -> Self {
+    pub fn new(bands: usize, sharp_bands: usize) -> Self {
         Self {
-            acf: std::array::from_fn(|_| ComplexRow::zeros(bands)),
-            noise: Row::filled(bands, 1.0),
-            depth: Row::zeros(bands),
+            acf: by_lag(bands, sharp_bands),
+            noise: Row::template(bands, 1.0),
+            depth: Row::template(bands, 0.0),
         }
     }
 }
@@ -58,11 +65,8 @@ pub struct BandState {
 clone_in_place!(BandState { observed, estimates });
 
 impl BandState {
-    pub fn new(bands: usize) -> Self {
-        Self {
-            observed: ComplexRow::zeros(bands),
-            estimates: std::array::from_fn(|_| ComplexRow::zeros(bands)),
-        }
+    pub fn new(bands: usize, sharp_bands: usize) -> Self {
+        Self { observed: ComplexRow::template(bands), estimates: by_lag(bands, sharp_bands) }
     }
 
     /// The estimate of the newest sample, or of the one before it.
@@ -81,25 +85,27 @@ pub struct Passes {
 
 /// The filter that a group of channels shares.
 pub struct BandKalman {
-    /// The lower triangle of the error covariance, row after row.
-    covariance: Vec<ComplexRow>,
+    /// The lower triangle of the error covariance, row after row, each entry at its `place`.
+    covariance: ComplexRow,
+    bands: usize,
     order: usize,
     sharp_bands: usize,
 }
-clone_in_place!(BandKalman { covariance, order, sharp_bands });
-
-const fn triangle(row: usize, column: usize) -> usize {
-    row * (row + 1) / 2 + column
-}
+clone_in_place!(BandKalman { covariance, bands, order, sharp_bands });
 
 impl BandKalman {
-    /// From `sharp_bands` up, a multiple of the widest vector, the order is always 1.
     pub fn new(bands: usize, sharp_bands: usize) -> Self {
-        Self {
-            covariance: vec![ComplexRow::zeros(bands); triangle(MAX_ORDER, 0)],
-            order: MAX_ORDER,
-            sharp_bands: sharp_bands.min(bands),
-        }
+        let (covariance, sharp_bands) = (ComplexRow::template(0), sharp_bands.min(bands));
+        let layout = Self { covariance, bands, order: MAX_ORDER, sharp_bands };
+        Self { covariance: ComplexRow::template(layout.place(MAX_ORDER, 0)), ..layout }
+    }
+
+    /// Where an entry's bands start. Only the first entry has all of them.
+    #[inline(always)]
+    fn place(&self, row: usize, column: usize) -> usize {
+        let [all, sharp] =
+            [self.bands, self.sharp_bands].map(|count| count.next_multiple_of(MAX_LANES));
+        (row * (row + 1) / 2 + column).checked_sub(1).map_or(0, |later| all + later * sharp)
     }
 
     /// Takes in every channel's `observed` sample.
@@ -129,7 +135,9 @@ impl BandKalman {
     /// Clears what a lower order stops updating, so that a higher one finds nothing stale.
     fn set_order(&mut self, order: usize, channels: &mut [BandState]) {
         if order < self.order {
-            self.covariance[triangle(order, 0)..].iter_mut().for_each(ComplexRow::clear);
+            let unused = self.place(order, 0)..;
+            self.covariance.re[unused.clone()].fill(0.0);
+            self.covariance.im[unused].fill(0.0);
             for channel in channels {
                 channel.estimates[order + 1..].iter_mut().for_each(ComplexRow::clear);
             }
@@ -189,10 +197,10 @@ impl BandKalman {
     ) {
         for row in 0..covariance.len() {
             for column in 0..row {
-                covariance[row][column] = self.covariance[triangle(row, column)].load(simd, at);
+                covariance[row][column] = self.covariance.load(simd, self.place(row, column) + at);
                 covariance[column][row] = covariance[row][column].conj();
             }
-            covariance[row][row].re = self.covariance[triangle(row, row)].re.load(simd, at);
+            covariance[row][row].re = self.covariance.re.load(simd, self.place(row, row) + at);
         }
     }
 
@@ -210,8 +218,8 @@ impl BandKalman {
                 let predicted =
                     if column == 0 { pass.column[row] } else { old[row - 1][column - 1] };
                 let updated = predicted.plus_conj_product(fall, pass.column[column]);
-                self.covariance[triangle(row, column)]
-                    .store(at, updated.rounded(LEAST_CORRELATION));
+                self.covariance
+                    .store(self.place(row, column) + at, updated.rounded(LEAST_CORRELATION));
             }
         }
     }

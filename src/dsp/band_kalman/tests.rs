@@ -58,8 +58,9 @@ fn error_against_reference<S: Simd>(simd: S, passes: Passes) -> f64 {
     const SHARP_BANDS: usize = 16;
     let order_of = |band| if band < SHARP_BANDS { passes.order } else { 1 };
     let mut random = Rng::with_seed(4);
-    let (mut model, mut filter) = (BandModel::new(BANDS), BandKalman::new(BANDS, SHARP_BANDS));
-    let mut channels = [BandState::new(BANDS)];
+    let (mut model, mut filter) =
+        (BandModel::new(BANDS, SHARP_BANDS).clone(), BandKalman::new(BANDS, SHARP_BANDS).clone());
+    let mut channels = [BandState::new(BANDS, SHARP_BANDS).clone()];
     let mut references: Vec<_> = (0..BANDS).map(|band| Reference::new(order_of(band))).collect();
     let (mut error, mut energy) = (0.0, 0.0);
     for _ in 0..24 {

@@ -2,11 +2,12 @@
 
 use super::offset::Offset;
 use crate::dsp::complex::ComplexRow;
+use crate::dsp::row::Row;
 use crate::dsp::state::clone_in_place;
 use crate::engine::grid::{BAND_DELAY_HOPS, Grid, WINDOW_HOPS};
 
 pub struct History {
-    samples: Vec<f32>,
+    samples: Row,
     hop_samples: usize,
     /// Hops since the last one of digital silence.
     sounding_hops: usize,
@@ -21,12 +22,12 @@ clone_in_place!(History { samples, hop_samples, sounding_hops, offset, frames, s
 impl History {
     pub fn new(grid: Grid) -> Self {
         Self {
-            samples: vec![0.0; grid.window_samples()],
+            samples: Row::template(grid.window_samples(), 0.0),
             hop_samples: grid.hop_samples,
             sounding_hops: 0,
             offset: Offset::new(grid),
-            frames: std::array::from_fn(|_| ComplexRow::zeros(grid.bands())),
-            spectra: std::array::from_fn(|_| ComplexRow::zeros(grid.bins())),
+            frames: std::array::from_fn(|_| ComplexRow::template(grid.bands())),
+            spectra: std::array::from_fn(|_| ComplexRow::template(grid.bins())),
         }
     }
 

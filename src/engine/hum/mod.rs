@@ -86,7 +86,7 @@ impl Hum {
                 if is_on {
                     sources.predict(&mut self.synthesiser);
                 }
-                self.synthesiser.finish_frame(simd, prediction);
+                self.synthesiser.finish_frame(simd, &mut self.transform.fft, prediction);
             }),
             2 => apart!(simd, search.observe(simd, spectrum)),
             4 => apart!(simd, sources.take_up(simd, search)),

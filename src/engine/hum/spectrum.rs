@@ -90,7 +90,7 @@ impl Spectrum {
 }
 
 pub struct Transform {
-    fft: RealFft,
+    pub fft: RealFft,
     hann: Vec<f32>,
 }
 

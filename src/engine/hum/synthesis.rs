@@ -9,7 +9,7 @@ use rustfft::num_complex::Complex64;
 use super::spectrum::{Framing, LOBE_REACH_BINS};
 use crate::dsp::complex::ComplexRow;
 use crate::dsp::lanes::Simd;
-use crate::dsp::real_fft::InverseRealFft;
+use crate::dsp::real_fft::RealFft;
 
 const LOBE_BINS: usize = 2 * LOBE_REACH_BINS;
 /// Keeps a tone off a bin's very centre, where the window's response is 0 over 0.
@@ -20,16 +20,11 @@ const LEAST_INPUT_SHARE: f32 = 0.1;
 pub struct Synthesiser {
     spectrum: ComplexRow,
     is_blank: bool,
-    fft: InverseRealFft,
 }
 
 impl Synthesiser {
     pub fn new(framing: Framing) -> Self {
-        Self {
-            spectrum: ComplexRow::zeros(framing.frame_samples() + 1),
-            is_blank: true,
-            fft: InverseRealFft::new(framing.window_samples()),
-        }
+        Self { spectrum: ComplexRow::zeros(framing.frame_samples() + 1), is_blank: true }
     }
 
     /// Adds a tone at `position` in bins, with its phase in the middle of the window.
@@ -66,11 +61,15 @@ impl Synthesiser {
 
     /// Moves `prediction` on by a frame, and adds the window that was drawn.
     #[inline(always)]
-    pub fn finish_frame<S: Simd>(&mut self, simd: S, prediction: &mut Prediction) {
+    pub fn finish_frame<S: Simd>(
+        &mut self,
+        simd: S,
+        fft: &mut RealFft,
+        prediction: &mut Prediction,
+    ) {
         prediction.advance();
         if !self.is_blank {
-            let window = self.fft.frame_of(simd, &self.spectrum);
-            prediction.samples.iter_mut().zip(window).for_each(|(sum, sample)| *sum += sample);
+            fft.add_inverse(simd, &mut self.spectrum, &mut prediction.samples);
             prediction.sounding_frames = 2;
             self.spectrum.clear();
             self.is_blank = true;

@@ -58,7 +58,8 @@ impl WithSimd for Listener<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self(grid, input, steps) = self;
-        let (mut history, mut bands) = (History::new(grid), BandState::new(grid.bands()));
+        let (mut history, mut bands) =
+            (History::new(grid).clone(), BandState::new(grid.bands(), HARMONIC_BANDS).clone());
         let (mut bank, mut analysis) = (Bank::new(grid), Analysis::new(grid));
         let (mut meter, mut hearing) = (SpectraMeter::new(grid), Hearing::new(grid));
         let mut steps = steps.iter_mut();
@@ -68,7 +69,7 @@ impl WithSimd for Listener<'_> {
             let (histories, starts_step) = (from_mut(&mut history), index % 2 == 1);
             bank.split(simd, histories, from_mut(&mut bands));
             if starts_step {
-                analysis.update(simd, histories);
+                analysis.update(simd, histories, true);
             }
             let heard =
                 crate::engine::speech::Heard { starts_step, histories, analysis: &analysis };

@@ -11,7 +11,7 @@ use crate::dsp::units::db_to_amplitude;
 use crate::engine::check_block;
 
 /// The longest stretch that [`Mix::process`] hands to an estimator at once.
-pub const MAX_CHUNK_SAMPLES: usize = 1024;
+pub const MAX_CHUNK_SAMPLES: usize = 256;
 pub const FADE_S: f32 = 0.02;
 /// 200 dB over full scale: room for unscaled 32-bit integers, while powers still fit an `f32`.
 const LOUDEST_SAMPLE: f32 = 1e10;

@@ -44,8 +44,8 @@ impl Floor {
             follow_rate: grid.rate(design.follow_s),
             resting_rate: grid.rate(RESTING_FOLLOW_S),
             bias: design.bias,
-            smoothed: Row::zeros(grid.bins()),
-            resting: Row::filled(grid.bins(), 1.0),
+            smoothed: Row::template(grid.bins(), 0.0),
+            resting: Row::template(grid.bins(), 1.0),
             window: RunningMinimum::new(grid.bins(), design.blocks, grid.steps(design.block_s)),
         }
     }

@@ -73,7 +73,7 @@ clone_in_place!(NoiseEstimate { power, belief });
 
 impl NoiseEstimate {
     pub fn new(grid: Grid) -> Self {
-        Self { power: Row::zeros(grid.bins()), belief: Row::zeros(grid.bins()) }
+        Self { power: Row::template(grid.bins(), 0.0), belief: Row::template(grid.bins(), 0.0) }
     }
 
     /// The power that is acted on in a bin, if there is such a bin.

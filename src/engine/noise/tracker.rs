@@ -68,11 +68,11 @@ impl NoiseTracker {
             step_s: grid.step_s(),
             voicing: Voicing::new(grid),
             opening: Opening::new(grid),
-            noise: Row::filled(grid.bins(), LEAST_POWER),
-            variance: Row::filled(grid.bins(), SEED_VARIANCE),
+            noise: Row::template(grid.bins(), LEAST_POWER),
+            variance: Row::template(grid.bins(), SEED_VARIANCE),
             short_floor: Floor::new(grid, SHORT_FLOOR),
             long_floor: Floor::new(grid, LONG_FLOOR),
-            ratio: Row::zeros(grid.bins()),
+            ratio: Row::template(grid.bins(), 0.0),
         }
     }
 

@@ -16,8 +16,8 @@ clone_in_place!(Smoother { voice, direct });
 
 impl Smoother {
     pub fn new(grid: Grid) -> Self {
-        let filter = BandKalman::new(grid.bands(), HARMONIC_BANDS);
-        Self { voice: filter.clone(), direct: filter }
+        let filter = || BandKalman::new(grid.bands(), HARMONIC_BANDS);
+        Self { voice: filter(), direct: filter() }
     }
 
     /// Starts the direct voice's filter from where the other stands.

@@ -60,8 +60,8 @@ impl Speech {
             tail: Tail::new(grid),
             neural: NeuralPrior::new(grid),
             split: CmseSplit::new(grid),
-            voice: BandModel::new(grid.bands()),
-            direct: BandModel::new(grid.bands()),
+            voice: BandModel::new(grid.bands(), HARMONIC_BANDS),
+            direct: BandModel::new(grid.bands(), HARMONIC_BANDS),
             lpc_order: 1,
         }
     }

@@ -62,10 +62,10 @@ clone_in_place!(PriorHistory { cepstrum, rates, air, presence });
 impl PriorHistory {
     pub fn new(grid: Grid) -> Self {
         Self {
-            cepstrum: Row::zeros(VOICE_BINS),
+            cepstrum: Row::template(VOICE_BINS, 0.0),
             rates: resting_rates(grid),
             presence: 1.0,
-            air: Row::zeros(grid.bins().max(VOICE_BINS)),
+            air: Row::template(grid.bins().max(VOICE_BINS), 0.0),
         }
     }
 }

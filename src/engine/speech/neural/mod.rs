@@ -85,8 +85,6 @@ impl NeuralPrior {
                 let depths = [depth, &self.hearing.default_depth].map(depth_by_point);
                 self.shift_nepers =
                     controls::shift_nepers(simd, settings, depths.each_ref(), features);
-            } else {
-                self.network.prepare(simd);
             }
         });
         let Some(answer) = &self.answer else { return false };

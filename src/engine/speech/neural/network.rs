@@ -1,8 +1,6 @@
 //! The network: two recurrent units for each chunk of the spectrum, and one for the whole.
 //!
-//! A step's work is shared between its two hops. [`Network::answer`] does what needs the newest
-//! features, and [`Network::prepare`] what can be done ahead. `training/network.py` is the same
-//! network, written plainly.
+//! `training/network.py` is the same network, written plainly.
 
 use super::features::FEATURES;
 use super::weights::{
@@ -18,50 +16,21 @@ use crate::engine::speech::points::{POINTS, Points};
 pub type Answer = [[Points; PARTS]; 2];
 type Chunks = Matrix<CHUNKS, WIDTH>;
 
-/// A gated recurrent unit for each row. `GATES` is three times `N`.
-#[derive(Clone, Copy)]
-struct Unit<const ROWS: usize, const N: usize, const GATES: usize> {
-    state: Matrix<ROWS, N>,
-    recalled: Matrix<ROWS, GATES>,
-}
-
-impl<const ROWS: usize, const N: usize, const GATES: usize> Unit<ROWS, N, GATES> {
-    const FRESH: Self = Self { state: Matrix::ZERO, recalled: Matrix::ZERO };
-
-    #[inline(always)]
-    fn step<S: Simd, const IN: usize>(
-        &mut self,
-        simd: S,
-        input: &Matrix<ROWS, IN>,
-        weights: &Gated<GATES>,
-    ) -> &Matrix<ROWS, N> {
-        let given = dense(simd, input, &weights.input);
-        apart!(simd, step_gated(simd, &given, &self.recalled, &mut self.state));
-        &self.state
-    }
-
-    #[inline(always)]
-    fn prepare<S: Simd>(&mut self, simd: S, weights: &Gated<GATES>) {
-        self.recalled = Matrix::ZERO;
-        add_product(simd, &self.state, weights.memory, &mut self.recalled);
-    }
-}
-
 #[derive(Clone, Copy)]
 pub struct Network {
     weights: &'static Weights,
-    first: Unit<CHUNKS, WIDTH, { 3 * WIDTH }>,
-    context: Unit<1, CONTEXT, { 3 * CONTEXT }>,
-    last: Unit<CHUNKS, WIDTH, { 3 * WIDTH }>,
+    first: Chunks,
+    context: Matrix<1, CONTEXT>,
+    last: Chunks,
 }
 
 impl Network {
     pub fn new() -> Self {
         Self {
             weights: Weights::shared(),
-            first: Unit::FRESH,
-            context: Unit::FRESH,
-            last: Unit::FRESH,
+            first: Matrix::ZERO,
+            context: Matrix::ZERO,
+            last: Matrix::ZERO,
         }
     }
 
@@ -71,7 +40,7 @@ impl Network {
         let seen = Matrix(seen_by_chunks(features));
         let mut local = dense(simd, &seen, &weights.embed).rectified();
         let mixed = across(simd, &local, weights.first_across);
-        local.add(self.first.step(simd, &mixed, &weights.first));
+        local.add(gated(simd, &mixed, &weights.first, &mut self.first));
 
         let mixed = across(simd, &local, weights.middle_across);
         let hidden = dense(simd, &mixed, &weights.widen).rectified();
@@ -80,22 +49,29 @@ impl Network {
         let squeezed = dense(simd, &local, &weights.squeeze).rectified();
         let whole: Matrix<1, { CHUNKS * SQUEEZED }> = squeezed.reshaped();
         let (context, mut scattered) =
-            (self.context.step(simd, &whole, &weights.context), Matrix::ZERO);
+            (gated(simd, &whole, &weights.context, &mut self.context), Matrix::ZERO);
         add_product(simd, context, weights.scatter, &mut scattered);
         add_product(simd, &scattered.reshaped::<CHUNKS, SQUEEZED>(), weights.expand, &mut local);
 
         let mixed = across(simd, &local, weights.last_across);
-        local.add(self.last.step(simd, &mixed, &weights.last));
+        local.add(gated(simd, &mixed, &weights.last, &mut self.last));
         let blended = dense(simd, &local, &weights.blend).rectified();
         by_point(&dense(simd, &blended, &weights.result).0)
     }
+}
 
-    #[inline(always)]
-    pub fn prepare<S: Simd>(&mut self, simd: S) {
-        self.first.prepare(simd, &self.weights.first);
-        self.context.prepare(simd, &self.weights.context);
-        self.last.prepare(simd, &self.weights.last);
-    }
+/// Steps a gated recurrent unit for each row. `GATES` is three times `N`.
+#[inline(always)]
+fn gated<'a, S: Simd, const ROWS: usize, const IN: usize, const N: usize, const GATES: usize>(
+    simd: S,
+    input: &Matrix<ROWS, IN>,
+    weights: &Gated<GATES>,
+    state: &'a mut Matrix<ROWS, N>,
+) -> &'a Matrix<ROWS, N> {
+    let (given, mut recalled) = (dense(simd, input, &weights.input), Matrix::ZERO);
+    add_product(simd, state, weights.memory, &mut recalled);
+    apart!(simd, step_gated(simd, &given, &recalled, state));
+    state
 }
 
 #[inline(always)]
@@ -164,7 +140,6 @@ mod tests {
             for step in steps {
                 let (features, expected) = step.split_first_chunk().unwrap();
                 let answer = network.answer(simd, features);
-                network.prepare(simd);
                 let ours = answer.as_flattened().as_flattened();
                 for (ours, theirs) in ours.iter().zip(expected.as_flattened()) {
                     assert!((ours - theirs).abs() < 2e-3, "{ours}, not {theirs}");

@@ -1,18 +1,15 @@
 //! What the newest 32 ms hold at each point, averaged over a group's channels.
 
-use std::f32::consts::{FRAC_PI_2, TAU};
+use std::f32::consts::TAU;
 
 use crate::dsp::complex::{ComplexLanes, ComplexRow};
 use crate::dsp::lanes::{Simd, vectors};
 use crate::dsp::row::Row;
-use crate::dsp::windowed_fft::Periodogram;
 use crate::engine::analysis::Analysis;
 use crate::engine::bands::History;
 use crate::engine::grid::{Grid, STEP_HOPS, WINDOW_HOPS, nominal_bin};
 use crate::engine::speech::points::{COVERED_BINS, Points, pooled, pooled_bands};
 
-/// The recent window rises slowly, and falls within this share of its length.
-const RECENT_FALL_SHARE: f32 = 0.15;
 /// The level of the whole is taken below this, so that it is the same at most sample rates.
 const LEVEL_BINS: usize = nominal_bin(8000.0);
 
@@ -21,7 +18,6 @@ pub struct Spectra {
     pub is_whole: bool,
     pub power: Points,
     pub broad: Points,
-    /// The power through a window that leans to the newest samples.
     pub recent: Points,
     /// Both parts of the spectrum times the last step's conjugate, less the turn of a bin's own
     /// frequency. Its angle tells how far a harmonic lies from the bin.
@@ -30,30 +26,20 @@ pub struct Spectra {
 
 /// Holds no signal between calls, so that groups can share it.
 pub struct SpectraMeter {
-    periodogram: Periodogram,
     own_turn: ComplexRow,
-    recent: Row,
     advance: ComplexRow,
     frame: Row,
 }
 
 impl SpectraMeter {
     pub fn new(grid: Grid) -> Self {
-        let (length, bins) = (grid.window_samples(), grid.bins().min(COVERED_BINS));
-        let weight = |at: usize| {
-            let place = (at as f32 + 0.5) / length as f32;
-            let rise = (FRAC_PI_2 * place / (1.0 - RECENT_FALL_SHARE)).sin().powi(2);
-            let fall = (FRAC_PI_2 * (1.0 - place) / RECENT_FALL_SHARE).sin();
-            if place < 1.0 - RECENT_FALL_SHARE { rise } else { fall }
-        };
+        let bins = grid.bins().min(COVERED_BINS);
         let angle = |bin: usize| TAU * (bin * STEP_HOPS % WINDOW_HOPS) as f32 / WINDOW_HOPS as f32;
         Self {
-            periodogram: Periodogram::with_window((0..length).map(weight).collect()),
             own_turn: ComplexRow {
                 re: Row::from_fn(bins, |bin| angle(bin).cos()),
                 im: Row::from_fn(bins, |bin| angle(bin).sin()),
             },
-            recent: Row::zeros(bins),
             advance: ComplexRow::zeros(bins),
             frame: Row::zeros(grid.bands()),
         }
@@ -81,12 +67,10 @@ impl SpectraMeter {
         analysis: &Analysis,
     ) -> Spectra {
         let share = (channels.len() as f32).recip();
-        self.recent.fill(0.0);
         self.advance.clear();
         for channel in channels {
-            self.periodogram.add(simd, channel.window(), share, &mut self.recent);
             let [earlier, newest] = &channel.spectra;
-            for at in vectors::<S>(self.recent.len()) {
+            for at in vectors::<S>(self.advance.re.len()) {
                 let turn = self.own_turn.load(simd, at).scaled(share);
                 let expected = ComplexLanes::zero(simd).plus_product(earlier.load(simd, at), turn);
                 let sum = self.advance.load(simd, at);
@@ -99,7 +83,7 @@ impl SpectraMeter {
             is_whole: analysis.is_whole,
             power: pooled(&analysis.power),
             broad: pooled(&analysis.broad),
-            recent: pooled(&self.recent),
+            recent: pooled(&analysis.recent),
             advance: [pooled(&self.advance.re), pooled(&self.advance.im)],
         }
     }
