@@ -26,6 +26,28 @@ fn noise_from_the_first_sample_is_down_after_50_ms(mode: Mode) {
     }
 }
 
+fn room_tone_that_jumps_at_a_splice_is_down_a_second_and_a_half_later(mode: Mode) {
+    for (colour, noise) in noises(6.0) {
+        // In a word, and in a pause that lasts.
+        for (talk, splice_s) in [(talk(6.0), 3.9), ([talk(3.0), silence(3.0)].concat(), 2.6)] {
+            let mut noise = noise.clone();
+            noise[..samples(splice_s)].iter_mut().for_each(|sample| *sample *= 0.25);
+            let what = format!("{colour} at {splice_s} s");
+            assert_down_12_db(mode, &what, &sum(&talk, &noise), splice_s + 1.5, splice_s + 1.8);
+        }
+    }
+}
+
+fn a_buzz_that_starts_in_mid_talk_is_down_in_a_pause_2_s_later(mode: Mode) {
+    for pitch_hz in [100.0, 120.0] {
+        let pulse = |at: usize| f32::from(at % samples(1.0 / pitch_hz) < samples(0.0003));
+        let pulses: Vec<f32> = (0..samples(2.7)).map(pulse).collect();
+        let buzz = [silence(3.3), with_rms(&pulses, 0.01)].concat();
+        let input = sum(&sum(&talk(6.0), &buzz), &scaled(&hiss(buzz.len(), 1), 0.25));
+        assert_down_12_db(mode, &format!("{pitch_hz} Hz"), &input, 5.3, 5.9);
+    }
+}
+
 /// The voice through an LPC vocoder that is driven by noise alone. Like a real whisper, it has
 /// little bass.
 fn whisper() -> Vec<f32> {
@@ -103,6 +125,8 @@ fn clean_speech_keeps_its_treble(mode: Mode) {
 
 in_each_mode! {
     noise_from_the_first_sample_is_down_after_50_ms: [neural, neural_live],
+    room_tone_that_jumps_at_a_splice_is_down_a_second_and_a_half_later: [neural, neural_live],
+    a_buzz_that_starts_in_mid_talk_is_down_in_a_pause_2_s_later: [neural, neural_live],
     a_whisper_after_a_sentence_stays,
     clean_speech_keeps_its_treble,
 }

@@ -109,9 +109,9 @@ fn a_buzz_under_speech_is_down_by_the_first_pause(mode: Mode) {
 }
 
 in_each_mode! {
-    reduction_is_what_the_control_says_and_does_not_warble: [adaptive, adaptive_live],
+    reduction_is_what_the_control_says_and_does_not_warble,
     noise_that_rises_by_12_db_is_down_again_in_3_s,
     noise_is_down_a_second_after_silence_or_broken_samples,
-    a_buzz_is_down_within_12_s: [adaptive, adaptive_live],
+    a_buzz_is_down_within_12_s,
     a_buzz_under_speech_is_down_by_the_first_pause,
 }
