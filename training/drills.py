@@ -1,14 +1,14 @@
 """Mixtures that are dense with the moments that are rare elsewhere, and costly to get wrong.
 
-Over steady noise, a voice opens in mid-word, starts with a fricative or holds a note, and a buzz or
-louder room tone sets in.
+Over steady noise, a voice opens in mid-word, starts with a fricative or holds a note, and a buzz,
+clicks or louder room tone set in.
 """
 
 import noises
 import numpy as np
 import throat
 import voices
-from studio import Studio, amplitude, fitted, rms
+from studio import Studio, add_at, amplitude, rms
 from voices import Voice
 
 
@@ -36,27 +36,36 @@ def call(studio: Studio) -> np.ndarray:
     return voices.calls(studio, 1)
 
 
-def voice(studio: Studio, length: int) -> Voice:
+def voice(studio: Studio, length: int, room_chance: float) -> Voice:
     is_short = length < studio.samples(3)
-    kinds = {words: 9 if is_short else 4, consonant: 4, note: 2, call: 1}
-    pause_s = 0 if studio.chance(0.75 if is_short else 0.25) else studio.log_uniform(0.3, 5)
-    parts = [studio.silence(pause_s)]
-    while sum(map(len, parts)) < length:
-        parts += [studio.pick(kinds)(studio), studio.silence(studio.log_uniform(0.3, 2.5))]
-    track = fitted(np.concatenate(parts), length)
-    track = studio.filtered(track, studio.tone_db(studio.uniform(0, 3), 0) + voices.NO_RUMBLE_DB)
-    return Voice(track, track)
+    kinds = {words: 9 if is_short else 5, consonant: 3, note: 4 if is_short else 2.5, call: 1}
+    at = (
+        0 if studio.chance(0.8 if is_short else 0.3) else studio.samples(studio.log_uniform(0.3, 5))
+    )
+    track, song = np.zeros((2, length), np.float32)
+    while at < length:
+        kind = studio.pick(kinds)
+        sound = kind(studio)
+        add_at(track, at, sound)
+        add_at(song, at, sound * (kind is note))
+        at += len(sound) + studio.samples(studio.log_uniform(0.3, 2.5)) * studio.chance(0.85)
+    return voices.placed(studio, track, song, studio.tone_db(studio.uniform(0, 3), 0), room_chance)
 
 
 def noise(studio: Studio, length: int) -> np.ndarray:
     """At its level in the mixture."""
     floor = studio.white(length) if studio.chance(0.45) else noises.hiss(studio, length)
-    floor *= amplitude(-studio.random.triangular(8, 19, 42)) / rms(floor)
+    floor *= amplitude(-studio.random.triangular(5, 18, 42)) / rms(floor)
     if length < studio.samples(3):
         return floor
     if studio.chance(0.3):
         floor[: studio.whole(0, length * 2 // 3)] *= amplitude(-studio.uniform(5, 16))
-    if studio.chance(0.45):
+    if studio.chance(0.3):
+        clicks = studio.pick({noises.typing: 2, noises.knocks: 1, noises.ticks: 2})(studio, length)
+        clicks *= amplitude(studio.uniform(0, 22)) / (np.abs(clicks).max() + 1e-9)
+        start = studio.whole(0, length * 3 // 4)
+        floor[start:] += clicks[start:]
+    if studio.chance(0.4):
         buzz = noises.hum(studio, length)
         start = studio.whole(0, length // 2) * studio.chance(0.75)
         floor[start:] += buzz[start:] * (amplitude(studio.uniform(-22, 2)) / rms(buzz))

@@ -18,7 +18,10 @@ from voices import Voice, voice
 SEGMENT_STEPS = 256
 NARROW_HZ, WIDE_HZ = 16000, 40000
 # The rates that a mixture may end at, and how often. The engine's grid is the same at all.
-FINAL_RATES_HZ = {NARROW_HZ: {16000: 95, 8000: 5}, WIDE_HZ: {40000: 88, 32000: 5, 22000: 7}}
+FINAL_RATES_HZ = {
+    NARROW_HZ: {16000: 92, 8000: 8},
+    WIDE_HZ: {40000: 85, 32000: 4, 22000: 6, 8000: 5},
+}
 # The first band of each point above 8 kHz, and the end of the last.
 TREBLE_EDGES = np.array([64, 72, 80, 88, 96, 112, 128, 144, 160])
 # Making a voice or a noise takes longer than mixing, so each is used this often, with others.
@@ -27,7 +30,6 @@ REUSES, REUSE_GAP = 6, 4
 FLOOR = 10 ** (-40 / 20)
 # Reverb is seldom set that high.
 DRYING_FLOOR = 10 ** (-18 / 20)
-DRILL_CARE = 3.5
 
 
 class Course(NamedTuple):
@@ -38,23 +40,24 @@ class Course(NamedTuple):
     is_live: bool = False
     dries: bool = False
     is_drill: bool = False  # at either latency
+    care: float = 1
 
 
 COURSES = [
-    Course(WIDE_HZ, 1, is_drill=True),
+    Course(WIDE_HZ, 1, is_drill=True, care=10),
     Course(NARROW_HZ, 2),
     Course(WIDE_HZ, 2),
     Course(WIDE_HZ, 3),
     Course(NARROW_HZ, 3),
     Course(NARROW_HZ, 4),
     Course(WIDE_HZ, 5),
-    Course(WIDE_HZ, 7, is_drill=True),
-    Course(WIDE_HZ, 3, is_drill=True),
+    Course(WIDE_HZ, 7, is_drill=True, care=3.5),
+    Course(WIDE_HZ, 3, is_drill=True, care=3.5),
     Course(NARROW_HZ, 3, is_live=True),
     Course(WIDE_HZ, 2, is_live=True),
     Course(WIDE_HZ, 5, is_live=True),
     Course(NARROW_HZ, 3, dries=True),
-    Course(WIDE_HZ, 3, dries=True),
+    Course(WIDE_HZ, 3, dries=True, is_drill=True, care=3),
     Course(NARROW_HZ, 4, dries=True),
     Course(WIDE_HZ, 4, is_live=True, dries=True),
 ]
@@ -116,7 +119,7 @@ def lesson(
     heard, noisy_parts = native.hear(noisy, rate_hz, steps), parts(noisy_bands)
     treble = treble_sums(noisy_bands[taken], clean_bands[taken])
     floor = np.full((2 * steps, 1), DRYING_FLOOR if course.dries else FLOOR, np.float32)
-    care = np.full(2 * steps, DRILL_CARE if course.is_drill else 1, np.float32)
+    care = np.full(2 * steps, course.care, np.float32)
     return Lesson(
         Stream(heard, noisy_parts[taken], course.is_live, course.dries),
         Truth(noisy_parts[put_out], parts(clean_bands[put_out]), treble, floor, care),
@@ -137,7 +140,9 @@ class Pupil:
 
     def make_voice(self, index: int) -> Voice:
         if self.course.is_drill:
-            return drills.voice(self.studio(0, index), self.length)
+            return drills.voice(
+                self.studio(0, index), self.length, 0.85 if self.course.dries else 0.2
+            )
         return voice(self.studio(0, index), self.length, 0.75 if self.course.dries else 0.25)
 
     def make_noise(self, index: int) -> np.ndarray:
@@ -147,8 +152,11 @@ class Pupil:
         studio, (first, use) = self.studio(2, index), divmod(index, REUSES)
         sounds = self.voice(first + use * REUSE_GAP), self.noise(first + (REUSES - use) * REUSE_GAP)
         if (course := self.course).is_drill:
-            clean = sounds[0].in_room * studio.chance(0.9)
-            noisy, course = clean + sounds[1], course._replace(is_live=studio.chance(0.5))
+            (in_room, dried), background = sounds
+            presence, quieter = studio.chance(0.92), studio.log_uniform(0.01, 0.5)
+            noisy = in_room * presence + background * (quieter if course.dries else 1)
+            clean = (dried if course.dries else in_room) * presence
+            course = course._replace(is_live=studio.chance(0.5))
         else:
             noisy, clean = mixture(studio, *sounds, course.dries)
         rate_hz = studio.pick(FINAL_RATES_HZ[studio.rate_hz])

@@ -98,6 +98,13 @@ def knocks(studio: Studio, length: int) -> np.ndarray:
     return scattered(studio, sounds, studio.log_uniform(0.08, 1.5), length)
 
 
+def ticks(studio: Studio, length: int) -> np.ndarray:
+    """Dry, bright and over at once, as of a switch or a fault in a cable."""
+    decay = np.exp(studio.times_s(studio.samples(0.04)) / -studio.log_uniform(0.0007, 0.005))
+    sounds = [studio.white(len(decay)) * decay for _ in range(4)]
+    return scattered(studio, sounds, studio.log_uniform(0.1, 0.8), length)
+
+
 def events(studio: Studio, length: int) -> np.ndarray:
     """The loudest moments of a recording, again and again."""
     source = recording(studio, 4 * studio.samples(1.5)).reshape(4, -1)

@@ -27,12 +27,12 @@ def waver(studio: Studio, length: int) -> np.ndarray:
 def note(studio: Studio, length: int) -> np.ndarray:
     vibrato = np.sin(studio.times_s(length) * (2 * np.pi * studio.uniform(4, 7)))
     vibrato *= studio.uniform(0, 0.04) * studio.chance(0.4)
-    highest_hz = 950 if studio.chance(0.75) else 135  # the low ones are most like a buzz
+    highest_hz = 950 if studio.chance(0.65) else 130  # the low ones are most like a buzz
     pitch_hz = studio.log_uniform(85, highest_hz) * (waver(studio, length) + vibrato)
     rolloff = studio.uniform(0.6, 2) if studio.chance(0.6) else studio.uniform(2, 5.5)
     sound = studio.harmonics(pitch_hz, 1j * np.arange(1, 160) ** -rolloff)
     sound = studio.swelling(sound, 1.5) if studio.chance(0.7) else sound
-    top_db = high_cut_db(studio.uniform(3000, 8000), studio.log_uniform(1, 60))
+    top_db = high_cut_db(studio.uniform(3000, 8000), studio.log_uniform(1, 200))
     sound = studio.filtered(sound, formants_db(studio, 0, 20) * studio.chance(0.5) + top_db)
     return studio.faded(sound / rms(sound), studio.log_uniform(0.0005, 0.05))
 

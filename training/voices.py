@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import rooms
 import throat
-from studio import Studio, amplitude, fitted, high_cut_db, low_cut_db, rms
+from studio import Studio, add_at, amplitude, fitted, high_cut_db, low_cut_db, rms
 
 # What recordings hold below the lowest voice is not the voice.
 NO_RUMBLE_DB = low_cut_db(48, 6)
@@ -89,9 +89,9 @@ def with_pause(studio: Studio, speech: np.ndarray, near: int, pause_s: float) ->
     return np.concatenate([before, studio.silence(pause_s), *onset, after])
 
 
-def performance(studio: Studio, length: int) -> tuple[np.ndarray, slice]:
+def performance(studio: Studio, length: int) -> tuple[np.ndarray, np.ndarray]:
     """The sound, and the part of it that is sung."""
-    sung = slice(0)
+    song = np.zeros(length, np.float32)
     track = talk(studio, length + studio.samples(0.6))
     if studio.chance(0.65):
         pause_s = studio.log_uniform(0.05, 1.4) if studio.chance(0.92) else studio.uniform(1, 5)
@@ -109,33 +109,33 @@ def performance(studio: Studio, length: int) -> tuple[np.ndarray, slice]:
         before, after = studio.faded(track[:start], 0.02), studio.faded(track[start:], 0.02)
         track = np.concatenate([before, pause, sound, after])
         if other in (singing, notes):
-            sung = slice(start + len(pause), start + len(pause) + len(sound))
-    return fitted(track, length), sung
+            add_at(song, start + len(pause), sound)
+    return fitted(track, length), song
 
 
-def while_singing(studio: Studio, track: np.ndarray, sung: slice) -> np.ndarray:
-    """1 while a note sounds, and 0 elsewhere."""
-    song = np.zeros_like(track)
-    song[sung] = track[sung]
-    return studio.through_points(studio.frame_powers(song, 0.02) > 0.01, 0.02, len(track))
+def placed(
+    studio: Studio, track: np.ndarray, song: np.ndarray, tone_db: np.ndarray, room_chance: float
+) -> Voice:
+    """Through a microphone, and perhaps a room."""
+    tone_db = tone_db + NO_RUMBLE_DB
+    if not studio.chance(room_chance):
+        return Voice(*[studio.filtered(track, tone_db)] * 2)
+    echo = rooms.room(studio, studio.random.triangular(-3, 5, 22))
+    in_room, dried = (studio.filtered(track, tone_db, x) for x in (echo, rooms.dried(studio, echo)))
+    # A held note and its own echo cannot be told apart, and trying would make it pump.
+    sings = studio.through_points(studio.frame_powers(song, 0.02) > 0.01, 0.02, len(track))
+    return Voice(in_room, dried + (in_room - dried) * sings)
 
 
 def voice(studio: Studio, length: int, room_chance: float) -> Voice:
     """One person through one microphone, at an active level of 1."""
-    track, sung = performance(studio, length)
+    track, song = performance(studio, length)
     track = studio.swelling(track, 3.5)
-    tone_db = studio.tone_db(studio.uniform(0, 4.5), studio.random.normal(-0.2, 1.2)) + NO_RUMBLE_DB
+    tone_db = studio.tone_db(studio.uniform(0, 4.5), studio.random.normal(-0.2, 1.2))
     if studio.chance(0.25):
         tone_db += low_cut_db(studio.log_uniform(60, 300), studio.uniform(1, 3))
     if studio.chance(0.12):
         tone_db += high_cut_db(studio.log_uniform(3400, 16000), studio.log_uniform(3, 60))
-    if studio.chance(room_chance):
-        echo = rooms.room(studio, studio.random.triangular(-3, 6, 22))
-        in_room = studio.filtered(track, tone_db, echo)
-        dried = studio.filtered(track, tone_db, rooms.dried(studio, echo))
-        # A held note and its own echo cannot be told apart, and trying would make it pump.
-        dried += (in_room - dried) * while_singing(studio, track, sung)
-    else:
-        in_room = dried = studio.filtered(track, tone_db)
+    in_room, dried = placed(studio, track, song, tone_db, room_chance)
     level = max(studio.active_rms(in_room), 1e-3 * rms(track), 1e-3)
     return Voice(in_room / level, dried / level)
