@@ -1,6 +1,6 @@
 """Measure every preset on the material that each is meant for.
 
-    presets.py ../shared/data --kalmer target/release/kalmer
+    presets.py --kalmer target/release/kalmer
 
 "Loud hiss" is the podcast voices with white noise 5 dB under them. "Tail" is what a sung note loses
 as it fades from the level of the hiss to 10 dB under it.
@@ -12,10 +12,11 @@ from pathlib import Path
 
 import numpy as np
 import soundfile as sf
+from data import recordings
 from score import mean_scores, through_kalmer
 
 RATE = 48000
-PRESETS = ["podcast", "gentle", "heavy-hiss", "noisy-room", "singing"]
+PRESETS = ["podcast", "gentle", "heavy-hiss", "noisy-room", "singing", "echoing-room"]
 
 
 def with_loud_hiss(voices: list[Path], folder: Path) -> list[Path]:
@@ -47,16 +48,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("data", type=Path, help="the folder that holds podcast/ and voicebank/")
     parser.add_argument("--kalmer", type=Path, required=True, help="the kalmer program")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        clean = sorted((args.data / "podcast/clean").glob("*.flac"))
+        clean = recordings("podcast/clean")
         material = {
-            "steady": sorted((args.data / "podcast/steady").glob("*.flac")),
+            "steady": recordings("podcast/steady"),
             "clean": clean,
             "loud hiss": with_loud_hiss(clean, Path(name)),
-            "voicebank": sorted((args.data / "voicebank/noisy").glob("*.flac"))[::4],
+            "busy": recordings("podcast/busy"),
+            "room": recordings("home/room"),
         }
         print("| Preset |", " | ".join(material), "| tail |")
         for preset in PRESETS:

@@ -1,31 +1,31 @@
-"""The quality that the built program must keep. Needs the data sets in ../shared/data."""
+"""The quality that the built program must keep. Needs the recordings: see data.py."""
 
 import functools
-from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile as sf
 import soxr
+from data import DATA, ROOT, conditions, recordings
+from gated import gated_pesq
+from kept_voice import expressive_losses_db, treble_losses_db
 from profile_score import with_own_profile
 from pystoi import stoi
-from score import mean_scores, quality, through_kalmer
+from score import mean_scores, quality, ratio_db, through_kalmer, through_peer
 
-ROOT = Path(__file__).parents[1]
-DATA = ROOT.parent / "shared/data"
 PROGRAM = ROOT / "target/release/kalmer"
-
-
-def files_of(condition):
-    files = sorted((DATA / condition).glob("*.flac"))
-    assert files, f"no recordings in {DATA / condition}"
-    return files
+ADAPTIVE = "--noise adaptive"
 
 
 @functools.cache
 def scores(condition, flags=""):
-    files = files_of(condition)
+    files = recordings(condition)
     return mean_scores(files, through_kalmer(files, PROGRAM, flags))
+
+
+def input_stoi(condition):
+    files = recordings(condition)
+    return np.mean([stoi(sf.read(x.parents[1] / "clean" / x.name)[0], *sf.read(x)) for x in files])
 
 
 # PESQ is that of the first prototype less 0.02, and STOI that of the noisy input less 0.015.
@@ -38,32 +38,73 @@ def scores(condition, flags=""):
         ("podcast/busy", 2.15, 0.943),
     ],
 )
-def test_the_defaults(condition, least_pesq, least_stoi):
-    found = scores(condition)
+def test_adaptive_mode(condition, least_pesq, least_stoi):
+    found = scores(condition, ADAPTIVE)
     assert found.pesq >= least_pesq and found.stoi >= least_stoi
 
 
-# PESQ is that of the best of WebRTC, SpeexDSP and RNNoise.
+# PESQ is that of the first release's network less 0.02, which lies over WebRTC's and RNNoise's.
 @pytest.mark.parametrize(
-    ("condition", "peers_pesq"),
+    ("condition", "least_pesq"),
     [
-        ("voicebank/noisy", 2.30),
-        ("dns/noisy", 1.99),
-        ("podcast/steady", 2.91),
-        ("podcast/busy", 2.63),
+        ("voicebank/noisy", 2.615),
+        ("dns/noisy", 2.149),
+        ("podcast/steady", 3.207),
+        ("podcast/busy", 2.77),
+        ("home/kitchen", 2.40),
     ],
 )
-def test_neural_mode_passes_the_peers_and_adaptive_mode(condition, peers_pesq):
-    found = scores(condition, "--noise neural")
-    assert found.pesq > max(peers_pesq, scores(condition).pesq)
-    pairs = (
-        (sf.read(path.parents[1] / "clean" / path.name)[0], *sf.read(path))
-        for path in files_of(condition)
-    )
-    assert found.stoi >= np.mean([stoi(*pair) for pair in pairs])
+def test_the_defaults(condition, least_pesq):
+    found = scores(condition)
+    assert found.pesq >= least_pesq and found.stoi >= input_stoi(condition)
 
 
-each_mode = pytest.mark.parametrize("flags", ["--noise adaptive", "--noise neural"])
+@pytest.mark.parametrize("condition", ["podcast/steady", "podcast/busy", "home/kitchen"])
+def test_low_latency_costs_little(condition):
+    assert scores(condition, "--low-latency").pesq > scores(condition).pesq - 0.15
+
+
+@pytest.mark.parametrize("flags", ["", "--low-latency"])
+def test_laughs_screams_sighs_and_singing_stay(flags):
+    for kind in conditions("expressive"):
+        losses_db = expressive_losses_db(kind, PROGRAM, flags)
+        assert np.mean(losses_db) < 1.5 and max(losses_db) < 4, kind.name
+
+
+def test_clean_speech_keeps_its_treble():
+    assert np.mean(treble_losses_db("podcast/clean", PROGRAM, "")) < 1
+
+
+def test_a_gated_track_scores_as_the_ungated_one():
+    ungated, *gated = (gated_pesq(depth_db, PROGRAM)[0] for depth_db in (0, 12, 30))
+    assert min(gated) > ungated - 0.1
+
+
+@pytest.mark.parametrize(
+    "ends",
+    [
+        ("--cmse-threshold 12 --lpc-order 1", "--cmse-threshold 12 --lpc-order 8"),
+        ("--cmse-threshold 12 --iterations 1", "--cmse-threshold 12 --iterations 4"),
+        ("--cmse-threshold 12 --robust-gain off", "--cmse-threshold 12 --robust-gain on"),
+        ("--cmse-threshold 0.5", "--cmse-threshold 12"),
+    ],
+)
+def test_each_kalman_control_is_heard_and_no_end_is_worse_than_the_noise(ends):
+    files = recordings("podcast/busy")[::3]
+    low, high = (list(through_kalmer(files, PROGRAM, flags)) for flags in ends)
+    assert np.mean([ratio_db(x, x - y) for x, y in zip(low, high, strict=True)]) < 28
+    noisy = mean_scores(files, through_peer(files, "noisy"))
+    assert all(mean_scores(files, outputs).pesq > noisy.pesq for outputs in (low, high))
+
+
+each_mode = pytest.mark.parametrize("flags", [ADAPTIVE, ""])
+
+
+@each_mode
+def test_reverb_dries_a_room_and_leaves_dry_speech(flags):
+    dried = f"{flags} --reverb 12"
+    assert scores("home/room", dried).pesq > scores("home/room", flags).pesq + 0.1
+    assert scores("podcast/clean", dried).pesq > 4.1
 
 
 @each_mode
@@ -74,7 +115,7 @@ def test_clean_speech_stays_clean(flags):
 @each_mode
 @pytest.mark.parametrize("clip", [0, 6])
 def test_the_sample_rate_hardly_matters(clip, flags, tmp_path):
-    path = files_of("podcast/steady")[clip]
+    path = recordings("podcast/steady")[clip]
     noisy, clean = sf.read(path)[0], sf.read(DATA / "podcast/clean" / path.name)[0]
     rates = [48_000, 22_050, 44_100, 96_000, 192_000]
     files = [tmp_path / f"{rate}.wav" for rate in rates]
@@ -88,6 +129,6 @@ def test_the_sample_rate_hardly_matters(clip, flags, tmp_path):
 
 
 def test_a_profile_does_as_well_as_adaptive_on_steady_noise():
-    files = files_of("podcast/steady")
+    files = recordings("podcast/steady")
     learned = mean_scores(files, with_own_profile(files, PROGRAM))
-    assert learned.pesq >= scores("podcast/steady").pesq
+    assert learned.pesq >= scores("podcast/steady", ADAPTIVE).pesq

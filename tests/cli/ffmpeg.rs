@@ -1,8 +1,5 @@
 //! FFmpeg as the maker of inputs and the judge of outputs.
 
-use std::env;
-use std::path::{Path, PathBuf};
-
 use serde_json::Value;
 
 use crate::folder::{Folder, Run};
@@ -78,9 +75,4 @@ pub fn items(list: &Value) -> impl Iterator<Item = &Value> + Clone {
 #[track_caller]
 pub fn number(field: &Value) -> f64 {
     field.as_f64().unwrap_or_else(|| field.as_str().unwrap().parse().unwrap())
-}
-
-pub fn data_folder() -> PathBuf {
-    let beside_checkout = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
-    env::var_os("KALMER_DATA").map_or_else(beside_checkout, PathBuf::from)
 }

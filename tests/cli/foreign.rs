@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use crate::data::data_folder;
 use crate::ffmpeg::*;
 use crate::folder::{Folder, PROGRAM, Run};
 use crate::riff::{PCM, wav};

@@ -4,6 +4,8 @@ mod batch;
 #[cfg(unix)]
 mod children;
 mod completions;
+#[path = "../support/data.rs"]
+mod data;
 mod denoise;
 mod episodes;
 mod ffmpeg;

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
+use crate::data::data_folder;
 use crate::ffmpeg::*;
 use crate::folder::Folder;
 use crate::riff::body;

@@ -21,7 +21,7 @@ fn every_method_improves_an_snr_of_5_db_at_every_rate() {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the recordings"]
 fn every_method_improves_snr_on_real_speech_in_white_and_factory_noise() {
     for folder in ["noizeus/white-05dB", "noizeus/factory2-05dB"] {
         for variant in Method::ALL.iter().copied().map(Variant::of) {

@@ -65,7 +65,7 @@ fn scores(estimates_db: &[f64], speech_db: f64) -> [f64; 4] {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the recordings"]
 fn the_tracker_follows_rising_noise_sooner_than_minimum_statistics() {
     let sentences: Vec<_> = clips("noizeus/clean").collect();
     let runs: Vec<_> = sentences.chunks(5).map(<[_]>::concat).collect();

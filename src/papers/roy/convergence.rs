@@ -34,7 +34,7 @@ fn passes<A: Algorithm>(mut algorithm: A, enhance: Enhance<A>, folder: &str) -> 
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs the recordings"]
 fn the_outer_loop_converges_in_most_frames() {
     for folder in ["noizeus/white-05dB", "noizeus/factory2-05dB"] {
         for (method, passes) in [
