@@ -13,7 +13,7 @@ from voices import Voice
 
 
 def from_mid_word(studio: Studio, seconds: float) -> np.ndarray:
-    speed = studio.log_uniform(0.72, 1.2)
+    speed = studio.log_uniform(0.68, 1.15)
     speech = voices.recorded(studio, "speech", speed, studio.samples(seconds + 1))
     sounding = np.flatnonzero(studio.frame_powers(speech[: studio.rate_hz], 0.02) > 0.02)
     start = studio.samples(0.02 * studio.random.choice(sounding)) if len(sounding) else 0

@@ -30,6 +30,8 @@ REUSES, REUSE_GAP = 6, 4
 FLOOR = 10 ** (-40 / 20)
 # Reverb is seldom set that high.
 DRYING_FLOOR = 10 ** (-18 / 20)
+# A drill is there for its first moment above all.
+OPENING_S, OPENING_CARE = 0.25, 6
 
 
 class Course(NamedTuple):
@@ -44,12 +46,12 @@ class Course(NamedTuple):
 
 
 COURSES = [
-    Course(WIDE_HZ, 1, is_drill=True, care=10),
+    Course(WIDE_HZ, 1, is_drill=True, care=6),
     Course(NARROW_HZ, 2),
-    Course(WIDE_HZ, 2),
+    Course(NARROW_HZ, 4),
     Course(WIDE_HZ, 3),
     Course(NARROW_HZ, 3),
-    Course(NARROW_HZ, 4),
+    Course(WIDE_HZ, 1, is_drill=True, care=6),
     Course(WIDE_HZ, 5),
     Course(WIDE_HZ, 7, is_drill=True, care=3.5),
     Course(WIDE_HZ, 3, is_drill=True, care=3.5),
@@ -120,6 +122,7 @@ def lesson(
     treble = treble_sums(noisy_bands[taken], clean_bands[taken])
     floor = np.full((2 * steps, 1), DRYING_FLOOR if course.dries else FLOOR, np.float32)
     care = np.full(2 * steps, course.care, np.float32)
+    care[: int(OPENING_S * HOPS_PER_S)] *= OPENING_CARE if course.is_drill else 1
     return Lesson(
         Stream(heard, noisy_parts[taken], course.is_live, course.dries),
         Truth(noisy_parts[put_out], parts(clean_bands[put_out]), treble, floor, care),

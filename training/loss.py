@@ -57,7 +57,7 @@ class Losses(NamedTuple):
     left: Array
 
 
-WEIGHTS = np.array([1.0, 0.35, 1.0, 0.5, 0.025], np.float32)
+WEIGHTS = np.array([1.0, 0.35, 1.0, 0.5, 0.03], np.float32)
 
 
 def joined(bands: Array) -> Array:
@@ -109,14 +109,14 @@ def lost_share(kept: Array, clean: Array, noise: Array, least_power: float) -> A
     """A soft sigh counts for as much as a loud word, and a hole for more than a slight dulling."""
     kept, clean, noise = frame_powers(KEPT_FRAME_HOPS, kept, clean, noise)
     share = (clean - kept).clip(0) / (clean + 2 * noise + least_power)
-    return (share * (1 + 2 * share)).mean(axis=1)
+    return share * (1 + 2 * share)
 
 
 def left_nepers(output: Array, clean: Array, noise: Array, floor: Array) -> Array:
     """How far the output's power lies over what the mix should leave."""
     output, clean, noise, floor = frame_powers(PAUSE_FRAME_HOPS, output, clean, noise, floor)
     allowed = noise * (floor**2 + 3e-4) + 1e-7
-    return jnp.log((output + allowed) / (2 * clean + 2 * allowed)).clip(0).mean(axis=1)
+    return jnp.log((output + allowed) / (2 * clean + 2 * allowed)).clip(0)
 
 
 def loudness(power: Array) -> Array:
@@ -183,8 +183,9 @@ def losses(cleaned: Array, truth: Truth) -> Losses:
         jnp.sqrt(error + 1e-3),
         disturbance(clean_spectra[2], output_spectra[2]),
         envelope(clean_spectra[2], output_spectra[2]),
-        lost * care[:, 0],
-        left * care[:, 0],
+        (lost * care[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
+        # Care goes to the voice first.
+        (left * care[:, ::PAUSE_FRAME_HOPS] ** 0.7).mean(axis=1),
     )
 
 
