@@ -28,7 +28,7 @@ const MEMORY_S: f64 = 4.0;
 const LOUDER: f32 = 10.0;
 const HEARD_AFTER_LOUDER_S: f64 = 0.15;
 /// With nothing louder, it must outlast a breath, and be plainly heard for this share of the time.
-const LONGEST_NOTE_S: f64 = 10.0;
+const LONGEST_NOTE_S: f64 = 9.0;
 const LONE_PRESENCE: f64 = 0.6;
 
 /// A machine that is lost, as at an edit, is known again if it is heard this long, this soon.
