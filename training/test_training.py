@@ -62,7 +62,9 @@ def test_the_trainer_hears_what_the_program_writes(engine, noisy, weights, tmp_p
             assert np.std(ours - theirs) < 0.05 * np.std(noisy[: len(ours)] - theirs)
 
 
-def test_the_gradient_is_the_slope_of_the_loss(engine, noisy, weights):
+def test_the_gradient_is_the_slope_of_the_loss(engine, noisy):
+    # Trained weights bend too sharply for a step that bfloat16 can resolve.
+    weights = network.fresh_weights(1)
     streams = [
         each.stream._replace(
             heard=each.stream.heard[100:140], observed=each.stream.observed[200:280]
@@ -86,7 +88,7 @@ def test_the_gradient_is_the_slope_of_the_loss(engine, noisy, weights):
         step = np.zeros_like(weights)
         network.named(step)[name][:] = np.sign(slope) * 0.15 / slope.size**0.5
         rise = energy_and_gradient(weights + step)[0] - energy_and_gradient(weights - step)[0]
-        assert rise / 2 == pytest.approx(step @ gradient, rel=0.2), name
+        assert rise / 2 == pytest.approx(step @ gradient, rel=0.1), name
 
 
 def test_a_run_that_is_stopped_and_resumed_gives_the_same_weights(engine, noisy):
