@@ -36,8 +36,8 @@ def hum(studio: Studio, length: int) -> np.ndarray:
     if studio.chance(0.3):  # a dimmer's pulses
         weights = np.sinc(number * pitch_hz * studio.log_uniform(1e-4, 1e-3))
     else:
-        rolloff = studio.uniform(0, 2.5) if studio.chance(0.75) else studio.uniform(2.5, 5)
-        weights = number**-rolloff
+        # A purer tone shows too little waver to be told from a hummed note. Hum subtracts those.
+        weights = number ** -studio.uniform(0, 2.5 if pitch_hz < 75 else 1.6)
         if studio.chance(0.7):
             weights *= np.exp(studio.random.normal(0, 0.9, len(number)))
             weights[1::2] *= studio.pick({1: 1, 0.1: 1})

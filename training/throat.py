@@ -29,7 +29,7 @@ def note(studio: Studio, length: int) -> np.ndarray:
     vibrato *= studio.uniform(0, 0.04) * studio.chance(0.4)
     highest_hz = 950 if studio.chance(0.65) else 130  # the low ones are most like a buzz
     pitch_hz = studio.log_uniform(85, highest_hz) * (waver(studio, length) + vibrato)
-    rolloff = studio.uniform(0.6, 2) if studio.chance(0.6) else studio.uniform(2, 5.5)
+    rolloff = studio.uniform(0.6, 2) if studio.chance(0.5) else studio.uniform(2, 6)
     sound = studio.harmonics(pitch_hz, 1j * np.arange(1, 160) ** -rolloff)
     sound = studio.swelling(sound, 1.5) if studio.chance(0.7) else sound
     top_db = high_cut_db(studio.uniform(3000, 8000), studio.log_uniform(1, 200))
