@@ -39,6 +39,7 @@ def call(studio: Studio) -> np.ndarray:
 def voice(studio: Studio, length: int, room_chance: float) -> Voice:
     is_short = length < studio.samples(3)
     kinds = {words: 9 if is_short else 5, consonant: 3, note: 4 if is_short else 2.5, call: 1}
+    kinds[throat.hummed] = 3
     at = (
         0 if studio.chance(0.8 if is_short else 0.3) else studio.samples(studio.log_uniform(0.3, 5))
     )
@@ -47,7 +48,7 @@ def voice(studio: Studio, length: int, room_chance: float) -> Voice:
         kind = studio.pick(kinds)
         sound = kind(studio)
         add_at(track, at, sound)
-        add_at(song, at, sound * (kind is note))
+        add_at(song, at, sound * (kind in (note, throat.hummed)))
         at += len(sound) + studio.samples(studio.log_uniform(0.3, 2.5)) * studio.chance(0.85)
     return voices.placed(studio, track, song, studio.tone_db(studio.uniform(0, 3), 0), room_chance)
 

@@ -37,6 +37,16 @@ def note(studio: Studio, length: int) -> np.ndarray:
     return studio.faded(sound / rms(sound), studio.log_uniform(0.0005, 0.05))
 
 
+def hummed(studio: Studio) -> np.ndarray:
+    """A low note through closed lips, which is nearly a pure tone."""
+    length = studio.samples(studio.log_uniform(0.6, 2.5))
+    vibrato = np.sin(studio.times_s(length) * (2 * np.pi * studio.uniform(4, 7)))
+    vibrato *= studio.uniform(0, 0.04) * studio.chance(0.5)
+    pitch_hz = studio.log_uniform(90, 280) * (waver(studio, length) + vibrato)
+    sound = studio.harmonics(pitch_hz, 1j * np.arange(1, 20) ** -studio.uniform(2.3, 6))
+    return studio.faded(sound / rms(sound), studio.log_uniform(0.0005, 0.05))
+
+
 def arch(studio: Studio, length: int, rise_s: float, fall_s: float) -> np.ndarray:
     """Rises from 0 to near 1, and falls back at the end."""
     time_s = studio.times_s(length)
