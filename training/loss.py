@@ -23,6 +23,7 @@ COMPRESSION = 0.3
 # Losing the voice is worse than leaving noise.
 LOST_VOICE_WEIGHT = 1.4
 TREBLE_WEIGHT = 0.25
+BURIED_WEIGHT = 0.3
 TREBLE_FRAME_HOPS = 4
 KEPT_FRAME_HOPS, PAUSE_FRAME_HOPS = 4, 32
 BANK_WINDOW = np.sin(np.pi * (np.arange(2 * BANDS, dtype=np.float32) + 0.5) / (2 * BANDS))
@@ -112,6 +113,13 @@ def lost_share(kept: Array, clean: Array, noise: Array, least_power: float) -> A
     return share * (1 + 2 * share)
 
 
+def buried_nepers(speech: Array, clean: Array, noise: Array) -> Array:
+    """How deep a clear voice is cut. The share that is lost has no slope once all of it is gone."""
+    speech, clean, noise = frame_powers(KEPT_FRAME_HOPS, speech, clean, noise)
+    clearness = clean / (clean + 4 * noise + 0.02)
+    return clearness**2 * (jnp.log((clean + 1e-14) / (speech + 1e-14)) - 1.4).clip(0)
+
+
 def left_nepers(output: Array, clean: Array, noise: Array, floor: Array) -> Array:
     """How far the output's power lies over what the mix should leave."""
     output, clean, noise, floor = frame_powers(PAUSE_FRAME_HOPS, output, clean, noise, floor)
@@ -175,6 +183,7 @@ def losses(cleaned: Array, truth: Truth) -> Losses:
     clean_spectra, output_spectra = spectra(joined(clean)), spectra(joined(output))
     error = spectral(clean_spectra, output_spectra) + TREBLE_WEIGHT * spectral_treble(gain, treble)
     lost = lost_share(output * clean, clean**2, (noisy - clean) ** 2, 5e-4)
+    lost += BURIED_WEIGHT * buried_nepers(speech**2, clean**2, (noisy - clean) ** 2)
     left = left_nepers(output**2, clean**2, (noisy - clean) ** 2, floor)
     noisy, clean, product = jnp.moveaxis(treble, 2, 0)
     lost += TREBLE_WEIGHT * lost_share(gain * clean, clean, noisy - 2 * product + clean, 3e-4)
