@@ -50,7 +50,7 @@ def test_the_trainer_hears_what_the_program_writes(engine, noisy, weights, tmp_p
     for (in_room, direct), is_live in zip(estimates.reshape(2, 2, -1), [False, True], strict=True):
         for reverb_db in (0, 24):
             flags = ["--reduction=40", f"--reverb={reverb_db}", "--hum=off", "--force", "--quiet"]
-            flags += ["--low-latency"] * is_live
+            flags += ["--noise=neural", *["--low-latency"] * is_live]
             program = native.ROOT / "target/release/kalmer"
             subprocess.run([program, "denoise", before, "-o", after, *flags], check=True)
 
