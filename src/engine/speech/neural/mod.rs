@@ -91,7 +91,10 @@ impl NeuralPrior {
         apart!(simd, {
             let hop = usize::from(!heard.starts_step);
             let frame = SHORT + BAND_DELAY_HOPS - self.grid.wait_hops() + hop;
-            let short = features.values.get(frame).copied().unwrap_or(features.newest_short(simd));
+            let short = match features.values.get(frame) {
+                Some(&seen) => seen,
+                None => features.newest_short(simd),
+            };
             let weighted = [&features.values[POSTERIOR], &features.values[RECENT], &short];
             let (mut snr, mut noise) = ([0.0; POINTS], [0.0; POINTS]);
             for at in vectors::<S>(POINTS) {
