@@ -18,6 +18,7 @@ pub mod real_fft;
 pub mod row;
 pub mod sinc;
 pub mod state;
+pub mod sum;
 pub mod tree;
 pub mod units;
 pub mod windowed_fft;

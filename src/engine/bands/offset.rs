@@ -1,5 +1,6 @@
 //! Takes a DC offset out. Left in, it would pass with every word, as rumble.
 
+use crate::dsp::sum::sum_of;
 use crate::engine::analysis::LEAST_POWER;
 use crate::engine::grid::Grid;
 use crate::engine::mix::usable;
@@ -49,14 +50,7 @@ impl Offset {
     }
 }
 
-/// Several sums side by side let the compiler use vectors.
 #[inline(always)]
 fn mean_of(samples: &[f32], value_of: impl Fn(f32) -> f32) -> f32 {
-    let (groups, rest) = samples.as_chunks::<16>();
-    let mut sums = [0.0; 16];
-    for group in groups {
-        sums.iter_mut().zip(group).for_each(|(sum, &sample)| *sum += value_of(sample));
-    }
-    (sums.iter().sum::<f32>() + rest.iter().copied().map(value_of).sum::<f32>())
-        / samples.len() as f32
+    sum_of(samples, value_of) / samples.len() as f32
 }

@@ -10,6 +10,7 @@ use super::spectrum::{Framing, LOBE_REACH_BINS};
 use crate::dsp::complex::ComplexRow;
 use crate::dsp::lanes::Simd;
 use crate::dsp::real_fft::RealFft;
+use crate::dsp::sum::sum_of;
 
 const LOBE_BINS: usize = 2 * LOBE_REACH_BINS;
 /// Keeps a tone off a bin's very centre, where the window's response is 0 over 0.
@@ -118,6 +119,7 @@ impl Prediction {
             return;
         }
         let tones = &self.samples[offset..][..hop.len()];
+        let energy = |samples: &[f32]| sum_of(samples, |sample| sample * sample);
         let (heard, least) = (energy(hop), LEAST_INPUT_SHARE * energy(tones));
         let target = heard / heard.max(least).max(f32::MIN_POSITIVE);
         let start = if heard == 0.0 { 0.0 } else { self.gain };
@@ -127,15 +129,4 @@ impl Prediction {
         }
         self.gain = target;
     }
-}
-
-/// Sums in separate lanes, which the compiler can turn into vector arithmetic.
-#[inline(always)]
-fn energy(samples: &[f32]) -> f32 {
-    let (chunks, rest) = samples.as_chunks::<16>();
-    let mut sums = [0.0; 16];
-    for chunk in chunks {
-        sums.iter_mut().zip(chunk).for_each(|(sum, sample)| *sum += sample * sample);
-    }
-    sums.into_iter().chain(rest.iter().map(|sample| sample * sample)).sum()
 }

@@ -113,40 +113,60 @@ impl SpeechModeller {
                 speech.split.update(heard.analysis, threshold_db, &mut speech.voice.depth)
             );
         }
-        if !dries || settings.noise == NoiseSource::Neural {
+        if settings.noise == NoiseSource::Neural {
+            self.ask_network(simd, settings, heard, dries, speech);
+        } else {
+            self.follow_tracker(simd, settings.lpc_order, (heard, noise), dries, speech);
+        }
+    }
+
+    fn ask_network<S: Simd>(
+        &mut self,
+        simd: S,
+        settings: &Settings,
+        heard: Heard,
+        dries: bool,
+        speech: &mut Speech,
+    ) {
+        speech.tail.rest();
+        let (meter, estimate) = (&mut self.meter, &mut self.estimate);
+        let controls = (settings, &speech.voice.depth[..]);
+        if speech.neural.update(simd, controls, heard, meter, dries, estimate) {
+            self.fit_voice(simd, settings.lpc_order, speech);
+            if dries {
+                self.fit_direct(simd, speech);
+            }
+        }
+    }
+
+    /// For the Adaptive and Profile modes.
+    fn follow_tracker<S: Simd>(
+        &mut self,
+        simd: S,
+        lpc_order: usize,
+        (heard, noise): (Heard, &NoiseEstimate),
+        dries: bool,
+        speech: &mut Speech,
+    ) {
+        if !dries {
             speech.tail.rest();
         }
-        let is_new = if settings.noise == NoiseSource::Neural {
-            let (meter, estimate) = (&mut self.meter, &mut self.estimate);
-            speech.neural.update(
-                simd,
-                (settings, &speech.voice.depth),
-                heard,
-                meter,
-                dries,
-                estimate,
-            )
-        } else {
-            if heard.starts_step {
-                self.adapt(simd, heard.analysis, noise, dries, speech);
+        if heard.starts_step {
+            let power = &heard.analysis.power;
+            apart!(simd, self.prior.update(simd, power, noise, &mut speech.prior, &mut self.pitch));
+            self.estimate.snr.clone_from(&self.prior.snr);
+            self.estimate.noise.clone_from(&noise.power);
+            self.fit_voice(simd, lpc_order, speech);
+            if dries {
+                apart!(simd, speech.tail.update(heard.analysis, &mut self.estimate));
+                apart!(simd, self.estimate.account_for(simd, power));
+                self.fit_direct(simd, speech);
             }
-            heard.starts_step
-        };
-        if is_new {
-            speech.lpc_order = settings.lpc_order;
-            self.fit_bands(simd, speech.lpc_order, &mut speech.voice);
-        }
-        if is_new && dries {
-            if settings.noise != NoiseSource::Neural {
-                apart!(simd, self.estimate.account_for(simd, &heard.analysis.power));
-            }
-            apart!(simd, self.estimate.count_tail_as_noise(simd));
-            speech.direct.depth.clone_from(&speech.voice.depth);
-            self.fit_bands(simd, speech.lpc_order, &mut speech.direct);
         }
         // The stream's first hop has no estimate yet.
-        let is_tracked = settings.noise != NoiseSource::Neural && noise.power[0] > 0.0;
-        if is_tracked && let Some(onsets) = &mut self.onsets {
+        if noise.power[0] > 0.0
+            && let Some(onsets) = &mut self.onsets
+        {
             for model in
                 [&mut speech.voice, &mut speech.direct].into_iter().take(1 + usize::from(dries))
             {
@@ -155,22 +175,15 @@ impl SpeechModeller {
         }
     }
 
-    /// The estimate of the Adaptive and Profile modes.
-    fn adapt<S: Simd>(
-        &mut self,
-        simd: S,
-        analysis: &Analysis,
-        noise: &NoiseEstimate,
-        dries: bool,
-        speech: &mut Speech,
-    ) {
-        let power = &analysis.power;
-        apart!(simd, self.prior.update(simd, power, noise, &mut speech.prior, &mut self.pitch));
-        self.estimate.snr.clone_from(&self.prior.snr);
-        self.estimate.noise.clone_from(&noise.power);
-        if dries {
-            apart!(simd, speech.tail.update(analysis, &mut self.estimate));
-        }
+    fn fit_voice<S: Simd>(&mut self, simd: S, lpc_order: usize, speech: &mut Speech) {
+        speech.lpc_order = lpc_order;
+        self.fit_bands(simd, lpc_order, &mut speech.voice);
+    }
+
+    fn fit_direct<S: Simd>(&mut self, simd: S, speech: &mut Speech) {
+        apart!(simd, self.estimate.count_tail_as_noise(simd));
+        speech.direct.depth.clone_from(&speech.voice.depth);
+        self.fit_bands(simd, speech.lpc_order, &mut speech.direct);
     }
 
     fn fit_bands<S: Simd>(&mut self, simd: S, order: usize, model: &mut BandModel) {
