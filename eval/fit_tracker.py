@@ -8,12 +8,12 @@ fits the noise's decay, its share of the power and the SNR at which a bin is hel
 decibels of the noise estimate in mixtures.
 """
 
-import argparse
 import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from arguments import parser_for
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import uniform_filter1d
 from scipy.optimize import minimize, minimize_scalar
@@ -142,9 +142,7 @@ pub const KNOTS: [[f64; 3]; {len(table)}] = [
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("train", type=Path, help="the training recordings")
     train = parser.parse_args().train
     speakers = sorted((train / "speech" / "librispeech").glob("*.opus"))[:SPEAKERS]

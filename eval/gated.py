@@ -7,10 +7,10 @@ and then lowers the whole track. What the gate itself cuts from the voice no cle
 the score is against the voice through the same gate. That against the whole voice follows it.
 """
 
-import argparse
 from pathlib import Path
 
 import numpy as np
+from arguments import parser_with_program
 from data import recordings
 from kept_voice import RATE, at_level, read
 from score import cleaned, quality
@@ -46,10 +46,7 @@ def gated_pesq(depth_db: float, program: Path, flags: str = "") -> tuple[float, 
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--kalmer", type=Path, required=True, help="the kalmer program")
+    parser = parser_with_program(__doc__)
     parser.add_argument("--flags", default="")
     args = parser.parse_args()
     for depth_db in (0, 12, 20, 30):

@@ -6,12 +6,12 @@ Each clip of `expressive` follows a sentence, both at -26 dBFS, over hiss at -58
 of the clean voices of `podcast` and `home`, above 9 kHz.
 """
 
-import argparse
 from pathlib import Path
 
 import numpy as np
 import soundfile as sf
 import soxr
+from arguments import parser_with_program
 from data import ROOT, conditions, recordings
 from score import cleaned
 
@@ -55,10 +55,7 @@ def treble_losses_db(folder: str, program: Path, flags: str) -> list[float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--kalmer", type=Path, required=True, help="the kalmer program")
+    parser = parser_with_program(__doc__)
     parser.add_argument("--flags", default="")
     args = parser.parse_args()
     rows = {

@@ -6,7 +6,6 @@ Run it in the repository, with the recordings in $KALMER_DATA. Three tables need
 method's output, so they come from tests, which this runs with cargo.
 """
 
-import argparse
 import subprocess
 from collections.abc import Iterable
 from functools import cache
@@ -15,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 import soundfile as sf
+from arguments import parser_with_program
 from data import DATA
 from score import quality, ratio_db, through_kalmer, through_peer
 from speed import kalmer_cost, minute_of
@@ -162,10 +162,7 @@ def from_tests() -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--kalmer", type=Path, required=True, help="the kalmer program")
+    parser = parser_with_program(__doc__)
     bench = Bench(parser.parse_args().kalmer)
     for section in (overview, roy, qmf, augmented):
         section(bench)

@@ -6,12 +6,12 @@
 as it fades from the level of the hiss to 10 dB under it.
 """
 
-import argparse
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import soundfile as sf
+from arguments import parser_with_program
 from data import recordings
 from score import mean_scores, through_kalmer
 
@@ -45,10 +45,7 @@ def tail_loss_db(program: Path, flags: str, folder: Path) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--kalmer", type=Path, required=True, help="the kalmer program")
+    parser = parser_with_program(__doc__)
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         clean = recordings("podcast/clean")

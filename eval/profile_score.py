@@ -5,7 +5,6 @@
 Each profile is learned from 3 s of the clip's own noise: the noisy file less its clean twin.
 """
 
-import argparse
 import shlex
 import subprocess
 import tempfile
@@ -14,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import soundfile as sf
+from arguments import parser_with_program
 from data import recordings
 from score import mean_scores, through_kalmer
 
@@ -30,11 +30,8 @@ def with_own_profile(files: list[Path], program: Path) -> Iterator[np.ndarray]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_with_program(__doc__)
     parser.add_argument("condition", type=Path, help="a folder of noisy FLAC files, beside clean/")
-    parser.add_argument("--kalmer", type=Path, required=True, help="the kalmer program")
     args = parser.parse_args()
     files = recordings(args.condition)
     print("adaptive", mean_scores(files, through_kalmer(files, args.kalmer, "--noise adaptive")))
