@@ -26,7 +26,7 @@ class Source(NamedTuple):
     clips: list[np.ndarray]
 
 
-# By kind: speech, singing, calls, noise, clicks and rooms.
+# By kind: speech, singing, calls, wails, noise, clicks and rooms.
 Corpus = dict[str, list[Source]]
 
 

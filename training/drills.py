@@ -32,23 +32,37 @@ def note(studio: Studio) -> np.ndarray:
     return throat.note(studio, studio.samples(studio.log_uniform(0.7, 9)))
 
 
+def break_into_song(studio: Studio) -> np.ndarray:
+    """With no pause before it, a high note is easily taken for another's cry."""
+    length = studio.samples(studio.uniform(0.3, 0.9))
+    return throat.note(studio, length, studio.log_uniform(220, 900))
+
+
+def phrase(studio: Studio) -> np.ndarray:
+    return studio.faded(voices.singing(studio, studio.samples(studio.uniform(1.5, 6))), 0.02)
+
+
 def call(studio: Studio) -> np.ndarray:
     return voices.calls(studio, 1)
 
 
 def voice(studio: Studio, length: int, room_chance: float) -> Voice:
     is_short = length < studio.samples(3)
-    kinds = {words: 9 if is_short else 5, consonant: 3, note: 4 if is_short else 2.5, call: 1}
-    kinds[throat.hummed] = 3
+    kinds = {words: 9 if is_short else 5, consonant: 3, note: 4 if is_short else 2.5}
+    kinds |= {throat.hummed: 3, call: 1 if is_short else 4, phrase: 1 if is_short else 3}
+    kinds[break_into_song] = 1 if is_short else 4
     at = (
         0 if studio.chance(0.8 if is_short else 0.3) else studio.samples(studio.log_uniform(0.3, 5))
     )
     track, song = np.zeros((2, length), np.float32)
     while at < length:
         kind = studio.pick(kinds)
+        if kind is break_into_song:
+            add_at(track, at, lead := from_mid_word(studio, studio.uniform(0.4, 1.2)))
+            at += len(lead)
         sound = kind(studio)
         add_at(track, at, sound)
-        add_at(song, at, sound * (kind in (note, throat.hummed)))
+        add_at(song, at, sound * (kind not in (words, consonant)))
         at += len(sound) + studio.samples(studio.log_uniform(0.3, 2.5)) * studio.chance(0.85)
     return voices.placed(studio, track, song, studio.tone_db(studio.uniform(0, 3), 0), room_chance)
 

@@ -20,8 +20,10 @@ NARROW_HZ, WIDE_HZ = 16000, 40000
 # The rates that a mixture may end at, and how often. The engine's grid is the same at all.
 FINAL_RATES_HZ = {
     NARROW_HZ: {16000: 92, 8000: 8},
-    WIDE_HZ: {40000: 85, 32000: 4, 22000: 6, 8000: 5},
+    WIDE_HZ: {40000: 80, 32000: 5, 22000: 12, 8000: 3},
 }
+# As over all other lessons, or the network would keep a voice better at some rates than at others.
+DRILL_RATES_HZ = {40000: 45, 32000: 4, 22000: 12, 16000: 35, 8000: 4}
 # The first band of each point above 8 kHz, and the end of the last.
 TREBLE_EDGES = np.array([64, 72, 80, 88, 96, 112, 128, 144, 160])
 # Making a voice or a noise takes longer than mixing, so each is used this often, with others.
@@ -51,15 +53,15 @@ COURSES = [
     Course(NARROW_HZ, 4),
     Course(WIDE_HZ, 3),
     Course(NARROW_HZ, 3),
-    Course(WIDE_HZ, 1, is_drill=True, care=6),
+    Course(NARROW_HZ, 5),
     Course(WIDE_HZ, 5),
-    Course(WIDE_HZ, 7, is_drill=True, care=3.5),
-    Course(WIDE_HZ, 3, is_drill=True, care=3.5),
-    Course(NARROW_HZ, 3, is_live=True),
+    Course(WIDE_HZ, 5, is_drill=True, care=3.5),
+    Course(NARROW_HZ, 6),
+    Course(NARROW_HZ, 4, is_live=True),
     Course(WIDE_HZ, 2, is_live=True),
-    Course(WIDE_HZ, 5, is_live=True),
+    Course(WIDE_HZ, 4),
     Course(NARROW_HZ, 3, dries=True),
-    Course(WIDE_HZ, 3, dries=True, is_drill=True, care=3),
+    Course(WIDE_HZ, 3, dries=True, is_drill=True, care=5),
     Course(NARROW_HZ, 4, dries=True),
     Course(WIDE_HZ, 4, is_live=True, dries=True),
 ]
@@ -135,8 +137,9 @@ class Pupil:
     def __init__(self, seed: list[int], course: Course, corpus: Corpus, native: Native) -> None:
         self.seed, self.course, self.corpus, self.native = seed, course, corpus, native
         self.length = (2 * course.segments * SEGMENT_STEPS + 1) * course.rate_hz // HOPS_PER_S
-        self.voice = functools.lru_cache(REUSES * REUSE_GAP)(self.make_voice)
-        self.noise = functools.lru_cache(REUSES * REUSE_GAP)(self.make_noise)
+        # One more than lie between two uses.
+        cached = functools.lru_cache(REUSES * REUSE_GAP + 1)
+        self.voice, self.noise = cached(self.make_voice), cached(self.make_noise)
 
     def studio(self, purpose: int, index: int) -> Studio:
         return Studio([*self.seed, purpose, index], self.course.rate_hz, self.corpus)
@@ -162,7 +165,7 @@ class Pupil:
             course = course._replace(is_live=studio.chance(0.5))
         else:
             noisy, clean = mixture(studio, *sounds, course.dries)
-        rate_hz = studio.pick(FINAL_RATES_HZ[studio.rate_hz])
+        rate_hz = studio.pick(DRILL_RATES_HZ if course.is_drill else FINAL_RATES_HZ[studio.rate_hz])
         if rate_hz != studio.rate_hz:
             noisy, clean = (soxr.resample(x, studio.rate_hz, rate_hz) for x in (noisy, clean))
         return lesson(self.native, course, noisy, clean, rate_hz)

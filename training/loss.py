@@ -14,7 +14,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from lessons import NARROW_HZ, Truth
-from native import BANDS
+from native import BANDS, TREBLE_POINTS
+from network import POINTS
 
 FRAME_SAMPLES = 512
 WINDOW = np.hanning(FRAME_SAMPLES + 1)[:-1].astype(np.float32)
@@ -23,9 +24,9 @@ COMPRESSION = 0.3
 # Losing the voice is worse than leaving noise.
 LOST_VOICE_WEIGHT = 1.4
 TREBLE_WEIGHT = 0.25
-BURIED_WEIGHT = 0.3
 TREBLE_FRAME_HOPS = 4
-KEPT_FRAME_HOPS, PAUSE_FRAME_HOPS = 4, 32
+KEPT_FRAME_HOPS, PAUSE_FRAME_HOPS = 4, 16
+PAUSE_ZONES = 8
 BANK_WINDOW = np.sin(np.pi * (np.arange(2 * BANDS, dtype=np.float32) + 0.5) / (2 * BANDS))
 
 
@@ -46,6 +47,14 @@ LISTENING_GAIN = (2200 * (55 + 45 / (1 + (CENTRE_HZ / 1000) ** 2))).astype(np.fl
 THRESHOLD = (10 ** ((4300 / CENTRE_HZ).clip(max=70) / 10 - 0.6)).astype(np.float32)
 THIRD_OCTAVE = np.floor(3 * np.log2(BIN_HZ.clip(1) / 134))
 TO_THIRDS = bands_of(np.where(THIRD_OCTAVE < 15, THIRD_OCTAVE, -1))
+# The first bin of each point up to 8 kHz, as in the engine's points.rs.
+POINT_BINS = np.r_[0:48, 48:80:2, 80:144:4, 144:256:14]
+BAND_BINS = np.abs(4 * np.arange(BANDS)[:, None] + np.arange(-2, 3))
+POINTS_TO_BANDS = (
+    np.eye(POINTS, dtype=np.float32)[np.searchsorted(POINT_BINS, BAND_BINS, "right") - 1]
+    .mean(axis=1)
+    .T
+)
 SYLLABLE_FRAMES = 21
 MOST_DISTURBANCE = 45
 
@@ -55,10 +64,11 @@ class Losses(NamedTuple):
     disturbance: Array
     envelope: Array
     lost: Array
+    buried: Array
     left: Array
 
 
-WEIGHTS = np.array([1.0, 0.35, 1.0, 0.5, 0.03], np.float32)
+WEIGHTS = np.array([1.0, 0.8, 1.0, 0.8, 0.15, 0.12], np.float32)
 
 
 def joined(bands: Array) -> Array:
@@ -113,18 +123,26 @@ def lost_share(kept: Array, clean: Array, noise: Array, least_power: float) -> A
     return share * (1 + 2 * share)
 
 
-def buried_nepers(speech: Array, clean: Array, noise: Array) -> Array:
-    """How deep a clear voice is cut. The share that is lost has no slope once all of it is gone."""
-    speech, clean, noise = frame_powers(KEPT_FRAME_HOPS, speech, clean, noise)
-    clearness = clean / (clean + 4 * noise + 0.02)
-    return clearness**2 * (jnp.log((clean + 1e-14) / (speech + 1e-14)) - 1.4).clip(0)
+def buried_nepers(snr: Array, clean: Array, noise: Array) -> Array:
+    """How far under 1 the SNR of a clear voice lies. The output has no slope once all is gone."""
+    snr, clean, noise = (
+        in_frames(x, KEPT_FRAME_HOPS) for x in (snr, clean.mean(axis=2), noise.mean(axis=2))
+    )
+    clearness = (clean / (clean + 4 * noise + 1e-4)) ** 2
+    weights = clearness * clean / (clean.sum(axis=2, keepdims=True) + 0.01 * BANDS)
+    return (weights * (-jnp.log(snr @ POINTS_TO_BANDS + 1e-9)).clip(0)).sum(axis=2)
 
 
 def left_nepers(output: Array, clean: Array, noise: Array, floor: Array) -> Array:
-    """How far the output's power lies over what the mix should leave."""
-    output, clean, noise, floor = frame_powers(PAUSE_FRAME_HOPS, output, clean, noise, floor)
-    allowed = noise * (floor**2 + 3e-4) + 1e-7
-    return jnp.log((output + allowed) / (2 * clean + 2 * allowed)).clip(0)
+    """How far the output's power lies over what the mix should leave, in the mean of some zones."""
+    output, clean, noise = (
+        in_frames(x, PAUSE_FRAME_HOPS)
+        .reshape(len(x), -1, 2, PAUSE_ZONES, BANDS // PAUSE_ZONES)
+        .mean(axis=(2, 4))
+        for x in (output, clean, noise)
+    )
+    allowed = noise * (floor[:, ::PAUSE_FRAME_HOPS] ** 2 + 1e-4) + 1e-7
+    return jnp.log((output + allowed) / (2 * clean + 2 * allowed)).clip(0).mean(axis=2)
 
 
 def loudness(power: Array) -> Array:
@@ -178,12 +196,12 @@ def losses(cleaned: Array, truth: Truth) -> Losses:
     speech, snr = cleaned[..., : 2 * BANDS].reshape(noisy.shape), cleaned[..., 2 * BANDS :]
     output = speech + floor[..., None] * (noisy - speech)
     # Where the SNR is flat, the robust gain is the square of Wiener's.
-    gain = floor + (1 - floor) * (snr / (1 + snr)) ** 2
+    gain = floor + (1 - floor) * (snr / (1 + snr))[..., -TREBLE_POINTS:] ** 2
 
     clean_spectra, output_spectra = spectra(joined(clean)), spectra(joined(output))
     error = spectral(clean_spectra, output_spectra) + TREBLE_WEIGHT * spectral_treble(gain, treble)
     lost = lost_share(output * clean, clean**2, (noisy - clean) ** 2, 5e-4)
-    lost += BURIED_WEIGHT * buried_nepers(speech**2, clean**2, (noisy - clean) ** 2)
+    buried = buried_nepers(snr, clean**2, (noisy - clean) ** 2)
     left = left_nepers(output**2, clean**2, (noisy - clean) ** 2, floor)
     noisy, clean, product = jnp.moveaxis(treble, 2, 0)
     lost += TREBLE_WEIGHT * lost_share(gain * clean, clean, noisy - 2 * product + clean, 3e-4)
@@ -193,6 +211,7 @@ def losses(cleaned: Array, truth: Truth) -> Losses:
         disturbance(clean_spectra[2], output_spectra[2]),
         envelope(clean_spectra[2], output_spectra[2]),
         (lost * care[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
+        (buried * care[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
         # Care goes to the voice first.
         (left * care[:, ::PAUSE_FRAME_HOPS] ** 0.7).mean(axis=1),
     )

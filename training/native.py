@@ -108,7 +108,7 @@ class Native:
     ) -> np.ndarray:
         """Moves `memory` on, and returns the gradient of the weights.
 
-        `slope_of` is given [stream, hop, both parts of the bands and then the treble's SNR]. It
+        `slope_of` is given [stream, hop, both parts of the bands and then each point's SNR]. It
         returns the slope of the loss there, or None for no gradient.
         """
         steps = len(streams[0].heard)
@@ -119,7 +119,7 @@ class Native:
             arrays = map(address, (heard, observed, memory.states[index]))
             raw[index] = RawStream(*arrays, is_live, dries)
         gradient = np.zeros_like(weights)
-        cleaned = np.zeros((len(streams), 2 * steps, 2 * BANDS + TREBLE_POINTS), np.float32)
+        cleaned = np.zeros((len(streams), 2 * steps, 2 * BANDS + POINTS), np.float32)
         batch = Batch(address(weights), address(gradient), len(weights), address(memory.network))
         batch.streams, batch.stream_count, batch.steps = raw, len(streams), steps
         batch.iterations, batch.cleaned = iterations, address(cleaned)

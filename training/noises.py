@@ -1,9 +1,10 @@
 """What the network must take out. Each kind returns `length` samples at any level."""
 
 import numpy as np
+import throat
 from rooms import room
 from studio import Studio, add_at, amplitude, high_cut_db, low_cut_db, rms
-from voices import talk
+from voices import recorded, talk
 
 
 def recording(studio: Studio, length: int) -> np.ndarray:
@@ -131,6 +132,37 @@ def barks(studio: Studio, length: int) -> np.ndarray:
     return studio.filtered(track, throat_db + high_cut_db(studio.uniform(1200, 4000), 1.5))
 
 
+def wail(studio: Studio) -> np.ndarray:
+    if studio.chance(0.4):
+        return throat.scream(studio)
+    length = studio.samples(studio.uniform(0.3, 1.5))
+    return recorded(studio, "singing", studio.log_uniform(1.8, 3), length)
+
+
+def wails(studio: Studio, length: int) -> np.ndarray:
+    """A child or an animal further off than the talker, and far higher in pitch."""
+    if studio.chance(0.55):
+        track = recorded(studio, "wails", studio.log_uniform(0.75, 1.4), length)
+    else:
+        sounds = [studio.faded(wail(studio), 0.05) for _ in range(3)]
+        track = scattered(studio, sounds, studio.log_uniform(0.7, 2), length)
+    echo = room(studio, studio.uniform(-10, 12))
+    return studio.filtered(track, low_cut_db(studio.uniform(300, 1000), 2), echo)
+
+
+def creaks(studio: Studio, length: int) -> np.ndarray:
+    """A hinge or a chair: slips at a rate that lurches, through a body that rings."""
+    body, sounds = ringing(studio, studio.log_uniform(0.02, 0.15)), []
+    for seconds in studio.random.uniform(0.1, 1, 3):
+        lurch = studio.wander(studio.samples(seconds), studio.log_uniform(3, 40))
+        slips_hz = studio.log_uniform(15, 1500) * np.exp(lurch * studio.log_uniform(0.05, 0.4))
+        slips = np.diff(np.cumsum(slips_hz, dtype=float) // studio.rate_hz).astype(np.float32)
+        slips[0] = 1
+        sounds.append(studio.swelling(slips / rms(slips), 8))
+    track = scattered(studio, sounds, studio.log_uniform(0.5, 2), length)
+    return studio.filtered(track, low_cut_db(studio.log_uniform(200, 1500), 2), body)
+
+
 def rustle(studio: Studio, length: int) -> np.ndarray:
     """Paper, clothes and chairs: noise whose level leaps."""
     leap = studio.wander(length, studio.log_uniform(15, 300)) * studio.uniform(0.4, 1.2)
@@ -160,27 +192,32 @@ def babble(studio: Studio, length: int) -> np.ndarray:
 
 
 SHARES = {
-    recording: 38,
-    babble: 11,
-    events: 10,
+    recording: 35,
+    events: 12,
+    babble: 10,
     typing: 9,
-    hiss: 8,
-    rumble: 6,
-    knocks: 5,
-    hum: 4,
+    hiss: 6,
+    rumble: 5,
+    knocks: 4,
+    wails: 4.5,
+    hum: 3,
     appliance: 3,
-    barks: 2.5,
+    barks: 3,
+    creaks: 2,
     rustle: 2,
     beeps: 1.5,
 }
-IN_A_ROOM = dict.fromkeys([typing, events, barks, knocks, rustle, beeps], 0.6) | {recording: 0.3}
+IN_A_ROOM = dict.fromkeys([typing, events, barks, knocks, creaks, rustle, beeps], 0.6)
+IN_A_ROOM[recording] = 0.3
+# A cry that is as loud as the talker is a near voice, and is kept.
+WAILS_UNDER_DB = 9
 
 
 def noise(studio: Studio, length: int) -> np.ndarray:
-    """One to three kinds together at a level of 1, most often over a faint steady floor."""
+    """One to three kinds together at a level near 1, most often over a faint steady floor."""
     track = np.zeros(length, np.float32)
-    for layer in range(studio.pick({1: 50, 2: 35, 3: 15})):
-        kind = studio.pick(SHARES)
+    kinds = [studio.pick(SHARES) for _ in range(studio.pick({1: 50, 2: 35, 3: 15}))]
+    for layer, kind in enumerate(kinds):
         sound = kind(studio, length)
         if kind not in (hiss, rumble, hum, babble):
             tilt_db = studio.random.normal(kind is typing, 1.8) - 0.5
@@ -193,7 +230,7 @@ def noise(studio: Studio, length: int) -> np.ndarray:
             sound[: studio.whole(0, length * 2 // 3)] = 0
             sound = sound[::-1] if kind in (hiss, hum) and studio.chance(0.2) else sound
         track += sound * (amplitude(studio.uniform(-15, 0) if layer else 0) / rms(sound))
-    track /= rms(track)
+    track *= amplitude(-WAILS_UNDER_DB * (wails in kinds)) / rms(track)
     if studio.chance(0.65):
         floor = hiss(studio, length)
         track += floor * (amplitude(studio.uniform(-40, -6)) / rms(floor))

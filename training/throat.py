@@ -24,11 +24,11 @@ def waver(studio: Studio, length: int) -> np.ndarray:
     return 1 + drift + tremor + studio.wander(length, 100) * studio.log_uniform(0.0005, 0.008)
 
 
-def note(studio: Studio, length: int) -> np.ndarray:
+def note(studio: Studio, length: int, centre_hz: float = 0) -> np.ndarray:
     vibrato = np.sin(studio.times_s(length) * (2 * np.pi * studio.uniform(4, 7)))
-    vibrato *= studio.uniform(0, 0.04) * studio.chance(0.4)
+    vibrato *= studio.uniform(0, 0.045) * studio.chance(0.5)
     highest_hz = 950 if studio.chance(0.65) else 130  # the low ones are most like a buzz
-    pitch_hz = studio.log_uniform(85, highest_hz) * (waver(studio, length) + vibrato)
+    pitch_hz = (centre_hz or studio.log_uniform(85, highest_hz)) * (waver(studio, length) + vibrato)
     rolloff = studio.uniform(0.6, 2) if studio.chance(0.5) else studio.uniform(2, 6)
     sound = studio.harmonics(pitch_hz, 1j * np.arange(1, 160) ** -rolloff)
     sound = studio.swelling(sound, 1.5) if studio.chance(0.7) else sound
@@ -84,13 +84,21 @@ def sigh(studio: Studio) -> np.ndarray:
     mouth_db += low_cut_db(studio.log_uniform(200, 900), 2) + high_cut_db(9000, 2)
     sound = studio.filtered(breath, mouth_db)
     sound /= rms(sound)
-    if studio.chance(0.3):
-        wind = studio.filtered(studio.white(length), high_cut_db(studio.uniform(80, 350), 2))
+    if studio.chance(0.45):
+        wind = studio.filtered(studio.white(length), high_cut_db(studio.log_uniform(50, 350), 2))
         wind *= np.exp(studio.wander(length, studio.uniform(8, 30)) * 0.7)
-        sound += wind / rms(wind) * amplitude(studio.uniform(-10, 12))
+        sound += wind / rms(wind) * amplitude(studio.uniform(-10, 16))
     sound *= arch(studio, length, studio.log_uniform(0.01, 0.2), 0.1)
     sound *= np.exp(time_s * (-studio.uniform(0.5, 4) / time_s[-1]))
     return sound / rms(sound)
+
+
+def gusts(studio: Studio, length: int) -> np.ndarray:
+    """Breath on the microphone, which can hold most of a near singer's power."""
+    top_db = high_cut_db(studio.log_uniform(18, 130), studio.uniform(1.5, 4))
+    wind = studio.filtered(studio.white(length), top_db + low_cut_db(studio.uniform(8, 30), 2))
+    wind *= np.exp(studio.wander(length, studio.uniform(2, 10)) * studio.uniform(0.6, 1.8))
+    return studio.faded(wind / rms(wind), 0.03)
 
 
 def laugh(studio: Studio) -> np.ndarray:

@@ -32,7 +32,7 @@ from optimiser import Moments, descend
 GROUP_STREAMS = 8
 WARM_UP_TURNS = 150
 # The weights that are kept are a running mean over this many turns.
-MEAN_TURNS = 300
+MEAN_TURNS = 1000
 CHECKPOINT_TURNS = 1000
 VALIDATION_LESSONS = 4
 # Some lessons start with the memory of the last, as after a cut or hours of running.

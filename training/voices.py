@@ -7,9 +7,6 @@ import rooms
 import throat
 from studio import Studio, add_at, amplitude, fitted, high_cut_db, low_cut_db, rms
 
-# What recordings hold below the lowest voice is not the voice.
-NO_RUMBLE_DB = low_cut_db(48, 6)
-
 
 class Voice(NamedTuple):
     in_room: np.ndarray
@@ -46,12 +43,21 @@ def talk(studio: Studio, length: int) -> np.ndarray:
     return recorded(studio, "speech", speed, length)
 
 
+def guest(studio: Studio, length: int) -> np.ndarray:
+    """Another talker, who may be far softer than the first."""
+    return studio.faded(talk(studio, length), 0.02) * amplitude(studio.uniform(-15, 3))
+
+
 def whispers(studio: Studio, length: int) -> np.ndarray:
     return throat.whispered(studio, talk(studio, length))
 
 
 def singing(studio: Studio, length: int) -> np.ndarray:
-    return recorded(studio, "singing", studio.log_uniform(0.7, 1.5), length)
+    song = recorded(studio, "singing", studio.log_uniform(0.7, 1.5), length)
+    if studio.chance(0.45):
+        song = song * amplitude(-studio.uniform(0, 10))
+        song += throat.gusts(studio, length) * amplitude(studio.uniform(-12, 5))
+    return song
 
 
 def notes(studio: Studio, length: int) -> np.ndarray:
@@ -63,20 +69,33 @@ def notes(studio: Studio, length: int) -> np.ndarray:
     return np.concatenate(parts)
 
 
+def in_own_rumble(studio: Studio, call: np.ndarray) -> np.ndarray:
+    """A new sound this low may be breath, so it is kept for a second or so."""
+    call = np.pad(call, [studio.samples(studio.uniform(0, most_s)) for most_s in (0.9, 0.6)])
+    band_db = high_cut_db(studio.uniform(60, 150), 3) + low_cut_db(studio.uniform(25, 60), 2)
+    rumble = studio.filtered(studio.white(len(call)), band_db)
+    return call + rumble * (rms(call) / rms(rumble) * studio.log_uniform(0.5, 2.5))
+
+
 def calls(studio: Studio, length: int) -> np.ndarray:
     """Laughs, screams, sighs and cries, with pauses between."""
-    kinds = {None: 10, throat.scream: 3, throat.sigh: 4, throat.laugh: 2}
+    kinds = {None: 10, throat.scream: 3, throat.sigh: 6, throat.laugh: 2}
     parts: list[np.ndarray] = []
     while sum(map(len, parts)) < length:
         kind, speed = studio.pick(kinds), studio.log_uniform(0.65, 1.6)
         sound = kind(studio) if kind else recorded(studio, "calls", speed, studio.samples(2.5))
+        if kind in (None, throat.sigh) and studio.chance(0.2):
+            loudness = studio.through_points(studio.frame_powers(sound, 0.05), 0.05, len(sound))
+            sound += throat.gusts(studio, len(sound)) * loudness**0.5 * studio.log_uniform(0.2, 2.5)
+        elif kind in (None, throat.sigh) and studio.chance(0.2):
+            sound = in_own_rumble(studio, sound)
         sound = studio.faded(sound, 0.02) * amplitude(studio.uniform(-8, 7))
         parts += [sound, studio.silence(studio.log_uniform(0.1, 1.3))]
     return np.concatenate(parts)
 
 
 # What follows the talk, or stands in its place.
-OTHER_VOICES = {None: 72, calls: 14, singing: 5.5, notes: 5, whispers: 3.5}
+OTHER_VOICES = {None: 70, calls: 12, guest: 6, singing: 5, notes: 4, whispers: 3}
 
 
 def with_pause(studio: Studio, speech: np.ndarray, near: int, pause_s: float) -> np.ndarray:
@@ -90,7 +109,7 @@ def with_pause(studio: Studio, speech: np.ndarray, near: int, pause_s: float) ->
 
 
 def performance(studio: Studio, length: int) -> tuple[np.ndarray, np.ndarray]:
-    """The sound, and the part of it that is sung."""
+    """The sound, and the part of it that is sung or called."""
     song = np.zeros(length, np.float32)
     track = talk(studio, length + studio.samples(0.6))
     if studio.chance(0.65):
@@ -108,7 +127,7 @@ def performance(studio: Studio, length: int) -> tuple[np.ndarray, np.ndarray]:
         sound = other(studio, min(other_length, length - start))
         before, after = studio.faded(track[:start], 0.02), studio.faded(track[start:], 0.02)
         track = np.concatenate([before, pause, sound, after])
-        if other in (singing, notes):
+        if other in (singing, notes, calls):
             add_at(song, start + len(pause), sound)
     return fitted(track, length), song
 
@@ -117,10 +136,9 @@ def placed(
     studio: Studio, track: np.ndarray, song: np.ndarray, tone_db: np.ndarray, room_chance: float
 ) -> Voice:
     """Through a microphone, and perhaps a room."""
-    tone_db = tone_db + NO_RUMBLE_DB
     if not studio.chance(room_chance):
         return Voice(*[studio.filtered(track, tone_db)] * 2)
-    echo = rooms.room(studio, studio.random.triangular(-3, 5, 22))
+    echo = rooms.room(studio, studio.random.triangular(-4, 4, 21))
     in_room, dried = (studio.filtered(track, tone_db, x) for x in (echo, rooms.dried(studio, echo)))
     # A held note and its own echo cannot be told apart, and trying would make it pump.
     sings = studio.through_points(studio.frame_powers(song, 0.02) > 0.01, 0.02, len(track))

@@ -1,7 +1,7 @@
 //! From the network's results to one stream's cleaned bands, and the slope of the loss back again.
 //!
-//! It follows the engine's neural model and band fit. Above [`TAUGHT_BANDS`] the filter is a plain
-//! gain, so there it hands on the SNR.
+//! It follows the engine's neural model and band fit. It hands on the SNR too, since above
+//! [`TAUGHT_BANDS`] the filter is a plain gain.
 
 use std::array::from_fn;
 
@@ -13,8 +13,7 @@ use kalmer::internals::{
 use crate::smoother::{ACF_ROWS, Hop, STATE_ROWS};
 use crate::tape::{Bands, Tape, Value, each};
 
-pub const TREBLE_POINTS: usize = CHUNK_POINTS;
-const FIRST_TREBLE_POINT: usize = POINTS - TREBLE_POINTS;
+const FIRST_TREBLE_POINT: usize = POINTS - CHUNK_POINTS;
 const BINS_PER_BAND: usize = EDGES[FIRST_TREBLE_POINT] / TAUGHT_BANDS;
 const TAPS: usize = 2 * BINS_PER_BAND + 1;
 
@@ -34,7 +33,7 @@ pub struct Task {
 #[repr(C)]
 pub struct Cleaned {
     pub bands: [Bands; 2],
-    pub treble_snr: [f32; TREBLE_POINTS],
+    pub snr: Points,
 }
 
 /// What one hop of one stream is given.
@@ -199,10 +198,7 @@ impl Filter {
     pub fn forward(&self, given: &Given, state: &mut State) -> Cleaned {
         let snr = Prior::new(given).snr;
         *state = self.record(given, &snr, state).1.map(Value::bands);
-        Cleaned {
-            bands: from_fn(|part| state[Self::output_row(given.task) + part]),
-            treble_snr: from_fn(|point| snr[FIRST_TREBLE_POINT + point]),
-        }
+        Cleaned { bands: from_fn(|part| state[Self::output_row(given.task) + part]), snr }
     }
 
     /// `state` is the one that the hop started from. `of_state` moves back to it.
@@ -220,8 +216,7 @@ impl Filter {
         self.tape.rewind(next.into_iter().zip(*of_state).chain(outputs));
         *of_state = hop.state.map(Value::slope);
 
-        let (of_acf, mut of_snr) = (hop.acf.map(Value::slope), [0.0; POINTS]);
-        of_snr[FIRST_TREBLE_POINT..].copy_from_slice(&slope.treble_snr);
+        let (of_acf, mut of_snr) = (hop.acf.map(Value::slope), slope.snr);
         for (points, weights) in self.points.iter().zip(&self.weights) {
             let of_bins =
                 each(|band| (0..ACF_ROWS).map(|row| of_acf[row][band] * weights[row][band]).sum());
