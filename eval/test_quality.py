@@ -43,15 +43,15 @@ def test_adaptive_mode(condition, least_pesq, least_stoi):
     assert found.pesq >= least_pesq and found.stoi >= least_stoi
 
 
-# PESQ is that of the first release's network less 0.02, which lies over WebRTC's and RNNoise's.
+# PESQ is that of the shipped network less 0.02.
 @pytest.mark.parametrize(
     ("condition", "least_pesq"),
     [
-        ("voicebank/noisy", 2.615),
-        ("dns/noisy", 2.149),
-        ("podcast/steady", 3.207),
-        ("podcast/busy", 2.77),
-        ("home/kitchen", 2.40),
+        ("voicebank/noisy", 2.71),
+        ("dns/noisy", 2.31),
+        ("podcast/steady", 3.35),
+        ("podcast/busy", 2.90),
+        ("home/kitchen", 2.48),
     ],
 )
 def test_neural_mode(condition, least_pesq):
@@ -68,9 +68,7 @@ def test_low_latency_costs_little(condition):
 def test_laughs_screams_sighs_and_singing_stay(flags):
     for kind in conditions("expressive"):
         losses_db = expressive_losses_db(kind, PROGRAM, flags)
-        assert np.mean(losses_db) < 1.5, kind.name
-        # One sigh still loses more: see docs/measurements.md.
-        assert max(losses_db) < 4 or kind.name == "sighing", kind.name
+        assert np.mean(losses_db) < 1.5 and max(losses_db) < 4, kind.name
 
 
 def test_clean_speech_keeps_its_treble():

@@ -61,8 +61,8 @@ pub struct Controls {
     #[arg(long, switch = if defaults().robust_gain { "on" } else { "off" })]
     robust_gain: Option<Switch>,
 
-    /// Where the noise estimate comes from. `neural` also takes out typing, traffic and chatter
-    /// [default: profile with --profile, else adaptive]
+    /// Where the noise estimate comes from. `adaptive` takes out steady noise alone, and costs
+    /// least [default: profile with --profile, else neural]
     #[arg(long, value_name = "adaptive|profile|neural", hide_possible_values = true)]
     noise: Option<Noise>,
 

@@ -121,18 +121,11 @@ fn every_rate_gives_much_the_same_sound(mode: Mode) {
     }
 }
 
-/// Why neural mode is not the default: see docs/neural.md.
-#[test]
-#[should_panic(expected = "Hz, vibrato")]
-fn a_sung_note_does_not_droop_in_neural_mode() {
-    a_sung_note_does_not_droop(Mode::NEURAL);
-}
-
 in_each_mode! {
     a_clip_that_opens_in_mid_word_keeps_its_first_half_second,
     a_jump_into_a_word_without_a_reset_keeps_it_too,
     a_fricative_after_a_long_pause_is_whole_and_on_time,
-    a_sung_note_does_not_droop: [adaptive, adaptive_live],
+    a_sung_note_does_not_droop,
     a_minute_with_hardly_a_pause_does_not_get_thinner,
     the_level_of_the_input_does_not_matter,
     every_rate_gives_much_the_same_sound,

@@ -14,7 +14,7 @@ const PARAMETERS: [(&str, [&str; 3]); 12] = [
     ("Iterations", ["1", "2", "4"]),
     ("CMSE threshold", ["0.5 dB", "2.0 dB", "12.0 dB"]),
     ("Robust gain", ["Off", "On", "On"]),
-    ("Noise", ["Adaptive", "Adaptive", "Neural"]),
+    ("Noise", ["Adaptive", "Neural", "Neural"]),
     ("Link stereo", ["Off", "On", "On"]),
     ("Listen", ["Off", "Off", "On"]),
     ("Bypass", ["Off", "Off", "On"]),

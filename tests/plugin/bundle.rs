@@ -105,7 +105,7 @@ fn each_parameter_is_its_flag() {
         ("Iterations", "4", "--iterations 4"),
         ("CMSE threshold", "12dB", "--cmse-threshold 12"),
         ("Robust gain", "off", "--robust-gain off"),
-        ("Noise", "Neural", "--noise neural"),
+        ("Noise", "Adaptive", "--noise adaptive"),
         ("Reverb", "12", "--reverb 12"),
         ("Link stereo", "Off", "--link off"),
         ("Listen", "On", "--removed"),

@@ -48,7 +48,7 @@ impl Preset {
 
     fn texts(self) -> [&'static str; 3] {
         match self {
-            Self::Podcast => ["podcast", "Podcast", "Speech over a fan, hum or hiss"],
+            Self::Podcast => ["podcast", "Podcast", "Speech over everyday noise"],
             Self::Gentle => {
                 ["gentle", "Gentle", "A good recording: less noise, and the voice untouched"]
             }
@@ -72,7 +72,7 @@ impl Preset {
         let default = Settings::default();
         let (reduction_db, sensitivity_db, lpc_order, iterations, cmse_threshold_db, robust_gain) =
             match self {
-                Self::Podcast | Self::EchoingRoom => (
+                Self::Podcast => (
                     default.reduction_db,
                     default.sensitivity_db,
                     default.lpc_order,
@@ -81,13 +81,14 @@ impl Preset {
                     default.robust_gain,
                 ),
                 Self::Gentle => (9.0, -1.0, 2, 1, 1.0, false),
-                Self::HeavyHiss => (26.0, -1.0, 4, 1, 2.0, true),
-                Self::NoisyRoom => (18.0, 4.0, 2, 1, 2.0, true),
-                Self::Singing => (12.0, -2.0, 6, 1, 1.0, false),
+                Self::HeavyHiss => (26.0, 0.0, 2, 2, 2.0, true),
+                Self::NoisyRoom => (22.0, 1.0, 2, 2, 2.0, true),
+                Self::Singing => (12.0, -2.0, 2, 1, 1.0, false),
+                Self::EchoingRoom => (24.0, 0.0, 2, 2, 2.0, true),
             };
         Settings {
             reduction_db,
-            reverb_db: if self == Self::EchoingRoom { 12.0 } else { default.reverb_db },
+            reverb_db: if self == Self::EchoingRoom { 16.0 } else { default.reverb_db },
             sensitivity_db,
             lpc_order,
             iterations,

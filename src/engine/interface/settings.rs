@@ -7,12 +7,12 @@ use std::ops::RangeInclusive;
 #[non_exhaustive]
 pub enum NoiseSource {
     /// Follow steady noise while the voice plays. This costs least.
-    #[default]
     Adaptive,
     /// Use the learned noise profile, or act as `Adaptive` while there is none.
     Profile,
     /// Let a small neural network tell the voice from any noise, such as hiss, typing, dishes and
     /// chatter.
+    #[default]
     Neural,
 }
 
