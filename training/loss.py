@@ -1,9 +1,9 @@
 """How far the filter's output is from the clean voice, whose active level is 1.
 
-Five measures add up: the error in compressed spectra; a disturbance in loudness after PESQ
+Six measures add up: the error in compressed spectra; a disturbance in loudness after PESQ
 (Rix et al.), as Martín-Doñas et al. made it a loss; the match of envelopes after STOI
-(Taal et al.); the share of the voice that is lost where it stands clear of the noise; and the
-power that is left in pauses.
+(Taal et al.); the share of the voice that is lost where it stands clear of the noise; how
+low such a voice's SNR is put; and the power that is left in pauses.
 """
 
 import functools
@@ -111,14 +111,12 @@ def spectral_treble(gain: Array, treble: Array) -> Array:
     return (0.85 * magnitude + 0.15 * phase).mean(axis=(1, 2))
 
 
-def frame_powers(hops: int, *powers: Array) -> list[Array]:
-    """From [stream, hop, ...] to [stream, frame]."""
-    return [x.reshape(len(x), x.shape[1] // hops, -1).mean(axis=2) for x in powers]
-
-
 def lost_share(kept: Array, clean: Array, noise: Array, least_power: float) -> Array:
     """A soft sigh counts for as much as a loud word, and a hole for more than a slight dulling."""
-    kept, clean, noise = frame_powers(KEPT_FRAME_HOPS, kept, clean, noise)
+    kept, clean, noise = (
+        x.reshape(len(x), x.shape[1] // KEPT_FRAME_HOPS, -1).mean(axis=2)
+        for x in (kept, clean, noise)
+    )
     share = (clean - kept).clip(0) / (clean + 2 * noise + least_power)
     return share * (1 + 2 * share)
 
@@ -200,9 +198,10 @@ def losses(cleaned: Array, truth: Truth) -> Losses:
 
     clean_spectra, output_spectra = spectra(joined(clean)), spectra(joined(output))
     error = spectral(clean_spectra, output_spectra) + TREBLE_WEIGHT * spectral_treble(gain, treble)
-    lost = lost_share(output * clean, clean**2, (noisy - clean) ** 2, 5e-4)
-    buried = buried_nepers(snr, clean**2, (noisy - clean) ** 2)
-    left = left_nepers(output**2, clean**2, (noisy - clean) ** 2, floor)
+    clean_power, noise_power = clean**2, (noisy - clean) ** 2
+    lost = lost_share(output * clean, clean_power, noise_power, 5e-4)
+    buried = buried_nepers(snr, clean_power, noise_power)
+    left = left_nepers(output**2, clean_power, noise_power, floor)
     noisy, clean, product = jnp.moveaxis(treble, 2, 0)
     lost += TREBLE_WEIGHT * lost_share(gain * clean, clean, noisy - 2 * product + clean, 3e-4)
     return Losses(

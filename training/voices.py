@@ -77,6 +77,14 @@ def in_own_rumble(studio: Studio, call: np.ndarray) -> np.ndarray:
     return call + rumble * (rms(call) / rms(rumble) * studio.log_uniform(0.5, 2.5))
 
 
+def with_low_end(studio: Studio, call: np.ndarray) -> np.ndarray:
+    """Some calls blow on the microphone, and some bring rumble with them."""
+    if studio.chance(0.2):
+        loudness = studio.through_points(studio.frame_powers(call, 0.05), 0.05, len(call))
+        return call + throat.gusts(studio, len(call)) * loudness**0.5 * studio.log_uniform(0.2, 2.5)
+    return in_own_rumble(studio, call) if studio.chance(0.2) else call
+
+
 def calls(studio: Studio, length: int) -> np.ndarray:
     """Laughs, screams, sighs and cries, with pauses between."""
     kinds = {None: 10, throat.scream: 3, throat.sigh: 6, throat.laugh: 2}
@@ -84,11 +92,8 @@ def calls(studio: Studio, length: int) -> np.ndarray:
     while sum(map(len, parts)) < length:
         kind, speed = studio.pick(kinds), studio.log_uniform(0.65, 1.6)
         sound = kind(studio) if kind else recorded(studio, "calls", speed, studio.samples(2.5))
-        if kind in (None, throat.sigh) and studio.chance(0.2):
-            loudness = studio.through_points(studio.frame_powers(sound, 0.05), 0.05, len(sound))
-            sound += throat.gusts(studio, len(sound)) * loudness**0.5 * studio.log_uniform(0.2, 2.5)
-        elif kind in (None, throat.sigh) and studio.chance(0.2):
-            sound = in_own_rumble(studio, sound)
+        if kind in (None, throat.sigh):
+            sound = with_low_end(studio, sound)
         sound = studio.faded(sound, 0.02) * amplitude(studio.uniform(-8, 7))
         parts += [sound, studio.silence(studio.log_uniform(0.1, 1.3))]
     return np.concatenate(parts)

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs the library's and the engine's tests on NEON code, under QEMU on Debian 12. That is 200 times
 # slower than a real processor, so the tests that play minutes of sound are left out. Arguments go to
-# the test runner in place of that choice: `--all` takes about three hours of one core.
+# the test runner in place of that choice: `--all` needs an estimated three core-hours.
 source "$(dirname "$0")/cross.sh"
 install_packages gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 
