@@ -34,6 +34,8 @@ FLOOR = 10 ** (-40 / 20)
 DRYING_FLOOR = 10 ** (-18 / 20)
 # A drill is there for its first moment above all.
 OPENING_S, OPENING_CARE = 0.25, 6
+# On a timeline a clip opens out of digital silence. The network rests through any more than this.
+SILENCE_S = 1.0
 
 
 class Course(NamedTuple):
@@ -124,7 +126,8 @@ def lesson(
     treble = treble_sums(noisy_bands[taken], clean_bands[taken])
     floor = np.full((2 * steps, 1), DRYING_FLOOR if course.dries else FLOOR, np.float32)
     care = np.full(2 * steps, course.care, np.float32)
-    care[: int(OPENING_S * HOPS_PER_S)] *= OPENING_CARE if course.is_drill else 1
+    opening = int(np.argmax(noisy != 0)) * HOPS_PER_S // rate_hz
+    care[opening:][: int(OPENING_S * HOPS_PER_S)] *= OPENING_CARE if course.is_drill else 1
     return Lesson(
         Stream(heard, noisy_parts[taken], course.is_live, course.dries),
         Truth(noisy_parts[put_out], parts(clean_bands[put_out]), treble, floor, care),
@@ -168,4 +171,7 @@ class Pupil:
         rate_hz = studio.pick(DRILL_RATES_HZ if course.is_drill else FINAL_RATES_HZ[studio.rate_hz])
         if rate_hz != studio.rate_hz:
             noisy, clean = (soxr.resample(x, studio.rate_hz, rate_hz) for x in (noisy, clean))
+        if course.is_drill and studio.chance(0.3):
+            lead = int(min(studio.uniform(0, 1.6), SILENCE_S) * rate_hz)
+            noisy, clean = (np.pad(x, (lead, 0)) for x in (noisy, clean))
         return lesson(self.native, course, noisy, clean, rate_hz)

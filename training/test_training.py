@@ -9,14 +9,14 @@ from types import SimpleNamespace
 import corpus
 import export
 import lessons
+import loss
 import native
 import network
 import numpy as np
 import pytest
 import soundfile as sf
 import train
-from lessons import NARROW_HZ, Course
-from loss import joined
+from lessons import NARROW_HZ, WIDE_HZ, Course
 from native import BANDS, Memory
 
 
@@ -44,7 +44,7 @@ def every_task(engine, noisy):
 def test_the_trainer_hears_what_the_program_writes(engine, noisy, weights, tmp_path):
     streams, found = [each.stream for each in every_task(engine, noisy)], []
     engine.run(weights, Memory.fresh(4), streams, 2, found.append)
-    estimates = np.asarray(joined(found[0][..., : 2 * BANDS].reshape(4, -1, 2, BANDS)))
+    estimates = np.asarray(loss.joined(found[0][..., : 2 * BANDS].reshape(4, -1, 2, BANDS)))
     before, after = tmp_path / "before.wav", tmp_path / "after.wav"
     sf.write(before, noisy, NARROW_HZ, "FLOAT")
     for (in_room, direct), is_live in zip(estimates.reshape(2, 2, -1), [False, True], strict=True):
@@ -60,6 +60,18 @@ def test_the_trainer_hears_what_the_program_writes(engine, noisy, weights, tmp_p
             theirs = sf.read(after)[0][: len(ours)]
             # The trainer may round to bfloat16, and leaves out the removal of DC.
             assert np.std(ours - theirs) < 0.05 * np.std(noisy[: len(ours)] - theirs)
+
+
+def test_the_loss_puts_a_tone_at_the_engines_point(engine):
+    time_s = np.arange(WIDE_HZ // 10) / WIDE_HZ
+
+    def loudest_point(hz):
+        tone = np.sin(2 * np.pi * hz * time_s).astype(np.float32)
+        return engine.hear(tone, WIDE_HZ, 10)["power"][-1].argmax()
+
+    edges = np.r_[loss.POINT_BINS, 4 * lessons.TREBLE_EDGES]
+    middles_hz = (edges[:-1] + edges[1:] - 1) / 2 * loss.BIN_HZ[1]
+    assert list(map(loudest_point, middles_hz[2:])) == list(range(2, network.POINTS))
 
 
 def test_the_gradient_is_the_slope_of_the_loss(engine, noisy):

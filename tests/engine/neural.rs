@@ -63,9 +63,33 @@ fn sensitivity_sets_how_much_of_the_noise_under_the_voice_goes(mode: Mode) {
     assert!(drops_db[0] + 0.5 < drops_db[1] && drops_db[1] + 0.5 < drops_db[2], "{drops_db:?}");
 }
 
+fn the_length_of_a_gap_of_digital_silence_does_not_matter(mode: Mode) {
+    let clip = with_hiss(&voice()[span(0.75, 1.75)]);
+    let [short, long] = [3.2, 16.0].map(|gap_s| {
+        let input = [&clip[..], &silence(gap_s), &clip].concat();
+        mode.clean(&input).split_off(input.len() - clip.len())
+    });
+    assert!(match_db(&short, &long) > 60.0, "{} dB", match_db(&short, &long));
+    assert!(loss_db(&voice()[span(0.75, 1.25)], &long[span(0.0, 0.5)]) < 2.0);
+}
+
+fn the_noise_curve_shows_the_noise_and_nothing_where_there_is_none(mode: Mode) {
+    let noise = hiss(samples(2.0), 1);
+    let variance = dot(&noise, &noise) as f32 / noise.len() as f32;
+    let expected_db = 10.0 * (variance / (RATE_HZ as f32 / 2.0)).log10();
+    let mut input = reshaped(&noise, RATE_HZ, RATE_HZ, |hz| (hz < 8000.0).into());
+    let mut enhancer = mode.enhancer(RATE_HZ, 1, &mode.defaults());
+    enhancer.process(&mut [&mut input]).unwrap();
+    let [inside, above] = [5000.0, 15_000.0].map(|hz| enhancer.noise_density_db(hz).unwrap());
+    assert!((inside - expected_db).abs() < 1.5, "{inside} dB, not {expected_db}");
+    assert!(above < inside - 80.0, "{above} dB beside {inside}");
+}
+
 in_each_mode! {
     typing_in_a_pause_goes_at_every_rate: [neural, neural_live],
     above_9_khz_a_sibilant_stays_and_clicks_go: [neural, neural_live],
     a_switch_to_it_in_mid_speech_keeps_the_voice: [neural, neural_live],
     sensitivity_sets_how_much_of_the_noise_under_the_voice_goes: [neural, neural_live],
+    the_length_of_a_gap_of_digital_silence_does_not_matter: [neural, neural_live],
+    the_noise_curve_shows_the_noise_and_nothing_where_there_is_none: [neural, neural_live],
 }

@@ -62,7 +62,10 @@ pub struct Features {
     rates: Rates,
     heard_s: f32,
     level_nepers: f32,
-    least_power: f32,
+    /// For how long the input has been digital silence.
+    pub silent_s: f32,
+    /// What has been added to every power.
+    pub least_power: f32,
     power: Points,
     broad: Points,
     smoothed: Points,
@@ -95,6 +98,7 @@ impl Features {
             },
             heard_s: 0.0,
             level_nepers: LEAST_POWER.ln(),
+            silent_s: 0.0,
             least_power: LEAST_POWER,
             power: [LEAST_POWER; _],
             broad: [LEAST_POWER; _],
@@ -167,6 +171,8 @@ impl Features {
             self.follow_advance(simd, at, advance.scaled(2.0 / (power + earlier)));
         }
         self.heard_s = SETTLING_S.min(self.heard_s + is_whole * self.grid.step_s());
+        let is_silent = spectra.mean_power < 2.0 * LEAST_POWER;
+        self.silent_s = if is_silent { self.silent_s + self.grid.step_s() } else { 0.0 };
         self.least_power = least;
         for frame in 0..SHORT_FRAMES {
             self.values[SHORT + frame] = self.short(simd, frame);

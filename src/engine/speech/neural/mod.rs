@@ -14,6 +14,7 @@ use crate::dsp::dispatch::apart;
 use crate::dsp::lanes::{Lanes, Simd, vectors};
 use crate::dsp::state::clone_in_place;
 use crate::engine::Settings;
+use crate::engine::analysis::LEAST_POWER;
 use crate::engine::grid::{BAND_DELAY_HOPS, Grid};
 use features::{NEPERS_PER_UNIT, POSTERIOR, RECENT, SHORT};
 use hearing::{Hearing, depth_by_point};
@@ -24,6 +25,9 @@ use weights::PARTS;
 pub const LEAST_LOG_SNR: f32 = -14.0;
 /// How soon the display follows what is taken for noise.
 const DISPLAY_FOLLOW_S: f32 = 0.25;
+/// After this much digital silence the network rests, so that a gap of any length is one that it
+/// was taught, and an empty track costs little.
+const REST_AFTER_S: f32 = 1.0;
 
 /// What one group of channels keeps from hop to hop.
 pub struct NeuralPrior {
@@ -79,7 +83,7 @@ impl NeuralPrior {
         self.hearing.update(simd, heard, meter);
         let features = &self.hearing.features;
         apart!(simd, {
-            if heard.starts_step {
+            if heard.starts_step && features.silent_s < REST_AFTER_S {
                 let answers = self.network.answer(simd, &features.values);
                 self.answer = Some(answers[usize::from(self.grid.is_live)]);
                 let depths = [depth, &self.hearing.default_depth].map(depth_by_point);
@@ -107,12 +111,12 @@ impl NeuralPrior {
                     units.mul_add(NEPERS_PER_UNIT, Lanes::load(simd, &self.shift_nepers, at));
                 let ratio = nepers.max(LEAST_LOG_SNR).exp().min(MAX_SNR);
                 let power = Lanes::load(simd, features.power(), at);
-                let unexplained = power / (ratio + 1.0);
                 ratio.store(&mut snr, at);
-                unexplained.store(&mut noise, at);
+                (power / (ratio + 1.0)).store(&mut noise, at);
                 if heard.starts_step {
                     // The robust gain is about the square of Wiener's, which this is one less.
-                    let removed = unexplained * (ratio / (ratio + 1.0) + 1.0);
+                    let share = (ratio / (ratio + 1.0) + 1.0) / (ratio + 1.0);
+                    let removed = (power - features.least_power).max(LEAST_POWER) * share;
                     let shown =
                         Lanes::load(simd, &self.removed, at).towards(removed, self.display_rate);
                     shown.store(&mut self.removed, at);
