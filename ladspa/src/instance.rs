@@ -2,8 +2,6 @@
 
 use std::ptr::{copy_nonoverlapping, null_mut};
 
-use kalmer::Error;
-
 use crate::controls::{self, CONTROLS, Choices};
 use crate::stream::Stream;
 
@@ -15,18 +13,19 @@ pub struct Instance<const CHANNELS: usize> {
     latency: *mut f32,
     inputs: [*mut f32; CHANNELS],
     outputs: [*mut f32; CHANNELS],
-    stream: Stream,
+    /// With none the input passes, with no latency.
+    stream: Option<Stream>,
 }
 
 impl<const CHANNELS: usize> Instance<CHANNELS> {
-    pub fn new(sample_rate_hz: u32) -> Result<Self, Error> {
-        Ok(Self {
+    pub fn new(stream: Option<Stream>) -> Self {
+        Self {
             controls: [null_mut(); controls::COUNT],
             latency: null_mut(),
             inputs: [null_mut(); CHANNELS],
             outputs: [null_mut(); CHANNELS],
-            stream: Stream::new(sample_rate_hz, CHANNELS)?,
-        })
+            stream,
+        }
     }
 
     pub fn connect(&mut self, port: usize, data: *mut f32) {
@@ -37,7 +36,7 @@ impl<const CHANNELS: usize> Instance<CHANNELS> {
     }
 
     pub fn reset(&mut self) {
-        self.stream.reset();
+        self.stream.iter_mut().for_each(Stream::reset);
     }
 
     /// A control that is not connected has its default, and such an input is silent.
@@ -52,7 +51,7 @@ impl<const CHANNELS: usize> Instance<CHANNELS> {
                 control.apply(value, &mut choices);
             }
         }
-        self.stream.choose(choices);
+        self.stream.iter_mut().for_each(|stream| stream.choose(choices));
 
         // Any output may share its memory with any input, so all inputs are read first.
         for start in (0..length).step_by(CHUNK_SAMPLES) {
@@ -64,7 +63,9 @@ impl<const CHANNELS: usize> Instance<CHANNELS> {
                     unsafe { copy_nonoverlapping(input.add(start), chunk.as_mut_ptr(), count) };
                 }
             }
-            self.stream.process(&mut chunks.each_mut().map(|chunk| &mut chunk[..count]));
+            if let Some(stream) = &mut self.stream {
+                stream.process(&mut chunks.each_mut().map(|chunk| &mut chunk[..count]));
+            }
             for (chunk, output) in chunks.iter().zip(self.outputs) {
                 if !output.is_null() {
                     // SAFETY: as above.
@@ -74,7 +75,7 @@ impl<const CHANNELS: usize> Instance<CHANNELS> {
         }
         // SAFETY: the caller's promise.
         if let Some(latency) = unsafe { self.latency.as_mut() } {
-            *latency = self.stream.latency_samples() as f32;
+            *latency = self.stream.as_ref().map_or(0, Stream::latency_samples) as f32;
         }
     }
 }

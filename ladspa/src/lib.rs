@@ -8,12 +8,14 @@ mod stream;
 mod tests;
 
 use std::ffi::{CStr, c_char, c_int, c_ulong};
+use std::io::{Write, stderr};
 use std::ptr::null_mut;
 use std::sync::LazyLock;
 
 use abi::{AUDIO, CONTROL, Descriptor, Handle, INPUT, OUTPUT, RangeHint};
 use controls::CONTROLS;
 use instance::Instance;
+use stream::Stream;
 
 /// "KLM" in ASCII, and the next number for stereo. They are not registered.
 const MONO_ID: c_ulong = 0x4B_4C_4D;
@@ -100,17 +102,13 @@ fn describe<const CHANNELS: usize>(label: &'static CStr, name: &'static CStr) ->
     }
 }
 
-/// Null if the engine does not take the rate. A host cannot say why, so this does.
 extern "C" fn instantiate<const CHANNELS: usize>(_: *const Descriptor, rate_hz: c_ulong) -> Handle {
-    match Instance::<CHANNELS>::new((rate_hz as usize).try_into().unwrap_or(u32::MAX)) {
-        Ok(instance) => Box::into_raw(Box::new(instance)).cast(),
-        Err(error) => {
-            use std::io::Write;
-            // Unlike `eprintln`, this does not panic when the host has closed its standard error.
-            let _ = writeln!(std::io::stderr(), "Kalmer: {error}");
-            null_mut()
-        }
+    let stream = Stream::new((rate_hz as usize).try_into().unwrap_or(u32::MAX), CHANNELS);
+    if let Err(error) = &stream {
+        // Unlike `eprintln`, this does not panic when the host has closed its standard error.
+        let _ = writeln!(stderr(), "Kalmer: {error}. The sound passes uncleaned.");
     }
+    Box::into_raw(Box::new(Instance::<CHANNELS>::new(stream.ok()))).cast()
 }
 
 // SAFETY, for the rest: LADSPA has the host pass a handle from `instantiate` that it has not cleaned

@@ -28,9 +28,9 @@ struct Host {
 }
 
 impl Host {
-    fn new() -> Self {
+    fn at(rate_hz: u32) -> Self {
         let plugin = ladspa_descriptor(1).unwrap();
-        let handle = unsafe { (plugin.instantiate)(plugin, RATE_HZ.into()) };
+        let handle = unsafe { (plugin.instantiate)(plugin, rate_hz.into()) };
         assert!(!handle.is_null());
         let host = Self { plugin, handle, controls: [f32::NAN; COUNT], latency: 0.0 };
         host.activate();
@@ -66,7 +66,7 @@ fn sine(hz: f32) -> Vec<f32> {
 
 #[test]
 fn in_place_it_gives_the_engines_samples_and_latency_after_each_activation() {
-    let mut host = Host::new();
+    let mut host = Host::at(RATE_HZ);
     for low_latency in [false, true, false] {
         let make = if low_latency { Enhancer::low_latency } else { Enhancer::new };
         let mut engine = make(RATE_HZ, 2, &Settings::default()).unwrap();
@@ -87,7 +87,7 @@ fn in_place_it_gives_the_engines_samples_and_latency_after_each_activation() {
 
 #[test]
 fn any_values_of_the_controls_allocate_nothing_and_give_finite_sound() {
-    let (mut host, [mut left, mut right]) = (Host::new(), [200.0, 3000.0].map(sine));
+    let (mut host, [mut left, mut right]) = (Host::at(RATE_HZ), [200.0, 3000.0].map(sine));
     let values = [0.0, 1.0, -1e30, 7.0, f32::INFINITY, f32::NAN, 0.0];
     let ((), usage) = allocations::usage_of(|| {
         for (step, (left, right)) in left.chunks_mut(100).zip(right.chunks_mut(100)).enumerate() {
@@ -101,7 +101,7 @@ fn any_values_of_the_controls_allocate_nothing_and_give_finite_sound() {
 
 #[test]
 fn changing_the_latency_does_not_click() {
-    let (mut host, [mut left, mut right]) = (Host::new(), [130.0, 130.0].map(sine));
+    let (mut host, [mut left, mut right]) = (Host::at(RATE_HZ), [130.0, 130.0].map(sine));
     host.controls[0] = 0.0;
     let mut latencies = Vec::new();
     for (step, (left, right)) in left.chunks_mut(64).zip(right.chunks_mut(64)).enumerate() {
@@ -118,10 +118,16 @@ fn changing_the_latency_does_not_click() {
 }
 
 #[test]
-fn a_rate_that_the_engine_cannot_take_is_refused() {
-    let plugin = ladspa_descriptor(0).unwrap();
-    for rate_hz in [0, 4000, c_ulong::MAX] {
-        assert!(unsafe { (plugin.instantiate)(plugin, rate_hz) }.is_null());
+fn at_a_rate_that_cannot_be_cleaned_the_input_passes_with_no_latency() {
+    for rate_hz in [0, 4000, 768_000, u32::MAX] {
+        let (mut host, [mut left, mut right]) = (Host::at(rate_hz), [200.0, 3000.0].map(sine));
+        host.latency = f32::NAN;
+        host.run_crossed(&mut left, &mut right);
+        assert!([right, left] == [200.0, 3000.0].map(sine) && host.latency == 0.0);
     }
+}
+
+#[test]
+fn the_list_of_plugins_ends_after_the_stereo_one() {
     assert!(ladspa_descriptor(2).is_none());
 }
