@@ -43,7 +43,8 @@ impl<'a> Dense<'a> {
         let (bias, of_bias) = from.take(bias_rows * outputs);
         let transposed: Vec<f32> =
             (0..weights.len()).map(|at| weights[at % inputs * outputs + at / inputs]).collect();
-        let (forward, backward) = (woven(weights, outputs), woven(&transposed, inputs));
+        let forward = woven(weights, outputs).into_owned();
+        let backward = woven(&transposed, inputs).into_owned();
         // The caller's array may straddle cache lines, which would halve the speed of the sums.
         let (of_weights, kept) = (vec![0.0; weights.len()], Vec::new());
         Self { inputs, outputs, forward, backward, bias, of_weights, gradient, of_bias, kept }
@@ -51,7 +52,7 @@ impl<'a> Dense<'a> {
 
     pub fn add_forward(&mut self, input: &[f32], output: &mut [f32]) {
         add_product(output, self.outputs, &plain(input), &self.forward);
-        self.kept.push(woven(input, self.inputs));
+        self.kept.push(woven(input, self.inputs).into_owned());
     }
 
     pub fn forward(&mut self, input: &[f32]) -> Vec<f32> {
@@ -127,7 +128,7 @@ impl<'a> Across<'a> {
     }
 
     pub fn forward(&mut self, input: &[f32]) -> Vec<f32> {
-        self.kept.push(plain(input));
+        self.kept.push(plain(input).into_owned());
         let mut output = input.to_vec();
         self.add_mixed(input, &mut output, |to, from| (to, from));
         output

@@ -2,11 +2,15 @@
 //!
 //! The matrices are too small for a general library, whose packing would take longer than the sums.
 
+use std::borrow::Cow;
+
 pub use arithmetic::{PAIR, Stored, recalled, stored};
 use arithmetic::{Sums, TILE_VECTORS};
 
 const LANES: usize = 16;
-const TILE_ROWS: usize = 4;
+/// Tall tiles keep more sums in flight, and short ones take the rows that are left over.
+const TALL_ROWS: usize = 6;
+const SHORT_ROWS: usize = 4;
 
 #[cfg(target_feature = "avx512bf16")]
 mod arithmetic {
@@ -75,18 +79,24 @@ mod arithmetic {
     }
 }
 
-pub fn plain(values: &[f32]) -> Vec<Stored> {
+pub fn plain(values: &[f32]) -> Cow<'_, [Stored]> {
+    if PAIR == 1 {
+        return bytemuck::cast_slice(values).into();
+    }
     values.iter().map(|&value| stored(value)).collect()
 }
 
 /// The matrix with each [`PAIR`] of rows woven into one, for sums that run down its columns.
-pub fn woven(values: &[f32], columns: usize) -> Vec<Stored> {
+pub fn woven(values: &[f32], columns: usize) -> Cow<'_, [Stored]> {
+    if PAIR == 1 {
+        return plain(values);
+    }
     let mut all: Vec<[Stored; PAIR]> = Vec::with_capacity(values.len() / PAIR);
     for rows in values.chunks_exact(PAIR * columns) {
         let pairs = rows[..columns].iter().zip(&rows[(PAIR - 1) * columns..]);
         all.extend(pairs.map(|(&a, &b)| std::array::from_fn(|row| stored([a, b][row]))));
     }
-    all.into_flattened()
+    all.into_flattened().into()
 }
 
 /// Adds `left * right` to `sums`, which has `columns`. `left` is [`plain`] and `right` [`woven`].
@@ -108,23 +118,28 @@ fn add_tiles(
     right: &[Stored],
 ) {
     let (rows, pairs) = (sums.len() / columns, right.len() / columns / PAIR);
-    assert!(rows.is_multiple_of(TILE_ROWS) && columns.is_multiple_of(LANES));
+    assert!(rows.is_multiple_of(SHORT_ROWS) && columns.is_multiple_of(LANES));
     assert_eq!(left.len(), rows * pairs * PAIR);
+    let tall_rows = rows - rows % (2 * TALL_ROWS);
     for column in (0..columns).step_by(TILE_VECTORS * LANES) {
-        let tile = match ((columns - column) / LANES).min(TILE_VECTORS) {
-            1 => add_tile::<1>,
-            2 => add_tile::<2>,
-            3 => add_tile::<3>,
-            _ => add_tile::<4>,
-        };
-        for row in (0..rows).step_by(TILE_ROWS) {
+        let vectors = ((columns - column) / LANES).min(TILE_VECTORS);
+        let tall = (0..tall_rows).step_by(TALL_ROWS).map(|row| (row, tile::<TALL_ROWS>(vectors)));
+        let short = (tall_rows..rows).step_by(SHORT_ROWS);
+        for (row, tile) in tall.chain(short.map(|row| (row, tile::<SHORT_ROWS>(vectors)))) {
             let (left, right) = (&left[row * strides.0..], &right[column * PAIR..]);
             tile(&mut sums[row * columns + column..], columns, left, strides, right, pairs);
         }
     }
 }
 
-fn add_tile<const VECTORS: usize>(
+type Tile = fn(&mut [f32], usize, &[Stored], (usize, usize), &[Stored], usize);
+
+fn tile<const ROWS: usize>(vectors: usize) -> Tile {
+    [add_tile::<ROWS, 1>, add_tile::<ROWS, 2>, add_tile::<ROWS, 3>, add_tile::<ROWS, 4>]
+        [vectors - 1]
+}
+
+fn add_tile<const ROWS: usize, const VECTORS: usize>(
     sums: &mut [f32],
     columns: usize,
     left: &[Stored],
@@ -132,9 +147,9 @@ fn add_tile<const VECTORS: usize>(
     right: &[Stored],
     pairs: usize,
 ) {
-    assert!((TILE_ROWS - 1) * strides.0 + (pairs - 1) * strides.1 + PAIR <= left.len());
+    assert!((ROWS - 1) * strides.0 + (pairs - 1) * strides.1 + PAIR <= left.len());
     assert!(((pairs - 1) * columns + VECTORS * LANES) * PAIR <= right.len());
-    let mut tile = [[Sums([0.0; LANES]); VECTORS]; TILE_ROWS];
+    let mut tile = [[Sums([0.0; LANES]); VECTORS]; ROWS];
     for pair in 0..pairs {
         for (row, vectors) in tile.iter_mut().enumerate() {
             for (vector, sums) in vectors.iter_mut().enumerate() {
