@@ -67,7 +67,10 @@ impl NeuralPrior {
 
     /// The power that has lately been taken for noise in a bin, if there is such a bin.
     pub fn noise(&self, bin: usize) -> Option<f32> {
-        (bin < self.grid.bins()).then(|| self.removed[point_of(bin)])
+        // The filter hears a whole band, so the network is free to put one bin's SNR far too low.
+        let [below, own, above] = [bin.saturating_sub(1), bin, bin.saturating_add(1)]
+            .map(|bin| self.removed[point_of(bin)]);
+        (bin < self.grid.bins()).then(|| own.min(below.max(above)))
     }
 
     /// Returns whether there is an estimate, which takes the first hop of a step.
