@@ -59,9 +59,19 @@ def test_neural_mode(condition, least_pesq):
     assert found.pesq >= least_pesq and found.stoi >= input_stoi(condition)
 
 
-@pytest.mark.parametrize("condition", ["podcast/steady", "podcast/busy", "home/kitchen"])
-def test_low_latency_costs_little(condition):
-    assert scores(condition, f"{NEURAL} --low-latency").pesq > scores(condition, NEURAL).pesq - 0.15
+@pytest.mark.parametrize(
+    ("condition", "rnnoise_pesq"),
+    [
+        ("voicebank/noisy", 2.08),
+        ("dns/noisy", 1.99),
+        ("podcast/steady", 2.74),
+        ("podcast/busy", 2.63),
+        ("home/kitchen", 2.38),
+    ],
+)
+def test_low_latency_costs_little_and_stays_above_rnnoise(condition, rnnoise_pesq):
+    found = scores(condition, f"{NEURAL} --low-latency").pesq
+    assert found > max(scores(condition, NEURAL).pesq - 0.15, rnnoise_pesq)
 
 
 @pytest.mark.parametrize("flags", [NEURAL, f"{NEURAL} --low-latency"])

@@ -58,7 +58,9 @@ impl WithSimd for &mut HopFilter {
         let group_size = if self.settings.link { self.groups.len() } else { 1 };
         self.follow_reverb();
         self.subtract_hum(simd);
-        apart!(simd, self.histories.iter_mut().for_each(History::take_in));
+        for history in &mut self.histories {
+            apart!(simd, history.take_in());
+        }
         for first in (0..self.groups.len()).step_by(group_size) {
             let channels = first..first + group_size;
             self.split_bands(simd, channels.clone());
