@@ -14,7 +14,8 @@ use crate::files::{copy, remove};
 use crate::{Build, cargo, ladspa, notices, output_of, run};
 
 const MAC_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
-const DOCUMENTS: [&str; 4] = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"];
+const DOCUMENTS: [&str; 5] =
+    ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "assets/README.md"];
 const COMPLETIONS: [(&str, &str); 4] = [
     ("bash", "kalmer.bash"),
     ("zsh", "_kalmer"),
