@@ -75,6 +75,7 @@ on_linux=("${CARGO_TARGET_DIR:-target}/release/kalmer" denoise "$folder/noisy.wa
 cp "$built/kalmer.dll" "$folder/Kalmer.clap"
 (cd "$folder" && work_plugin)
 
-cross_cargo test $system --features standalone --no-fail-fast --bin kalmer --test cli
+# With tests side by side, Wine now and then fails to start a process.
+cross_cargo test $system --features standalone --no-fail-fast --bin kalmer --test cli -- --test-threads 1
 wineserver --wait
 echo "All is well under Wine. The editor looks like $folder/editor.png"
