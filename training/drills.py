@@ -75,8 +75,8 @@ def noise(studio: Studio, length: int) -> np.ndarray:
         return floor
     if studio.chance(0.3):
         floor[: studio.whole(0, length * 2 // 3)] *= amplitude(-studio.uniform(5, 16))
-    if studio.chance(0.3):
-        clicks = studio.pick({noises.typing: 2, noises.knocks: 1, noises.ticks: 2})(studio, length)
+    if studio.chance(0.4):
+        clicks = studio.pick({noises.typing: 2, noises.knocks: 1, noises.ticks: 3})(studio, length)
         clicks *= amplitude(studio.uniform(0, 22)) / (np.abs(clicks).max() + 1e-9)
         start = studio.whole(0, length * 3 // 4)
         floor[start:] += clicks[start:]

@@ -133,11 +133,10 @@ def buried_nepers(snr: Array, clean: Array, noise: Array) -> Array:
 
 def left_nepers(output: Array, clean: Array, noise: Array, floor: Array) -> Array:
     """How far the output's power lies over what the mix should leave, in the mean of some zones."""
+    frames = (in_frames(x, PAUSE_FRAME_HOPS) for x in (output, clean, noise))
     output, clean, noise = (
-        in_frames(x, PAUSE_FRAME_HOPS)
-        .reshape(len(x), -1, 2, PAUSE_ZONES, BANDS // PAUSE_ZONES)
-        .mean(axis=(2, 4))
-        for x in (output, clean, noise)
+        x.reshape(*x.shape[:2], -1, PAUSE_ZONES, x.shape[-1] // PAUSE_ZONES).mean(axis=(2, 4))
+        for x in frames
     )
     allowed = noise * (floor[:, ::PAUSE_FRAME_HOPS] ** 2 + 1e-4) + 1e-7
     return jnp.log((output + allowed) / (2 * clean + 2 * allowed)).clip(0).mean(axis=2)
@@ -203,7 +202,9 @@ def losses(cleaned: Array, truth: Truth) -> Losses:
     buried = buried_nepers(snr, clean_power, noise_power)
     left = left_nepers(output**2, clean_power, noise_power, floor)
     noisy, clean, product = jnp.moveaxis(treble, 2, 0)
-    lost += TREBLE_WEIGHT * lost_share(gain * clean, clean, noisy - 2 * product + clean, 3e-4)
+    noise = (noisy - 2 * product + clean).clip(0)
+    lost += TREBLE_WEIGHT * lost_share(gain * clean, clean, noise, 3e-4)
+    left += TREBLE_WEIGHT * left_nepers(gain**2 * noisy, clean, noise, floor)
     return Losses(
         # The root gives nearly clean streams their say.
         jnp.sqrt(error + 1e-3),
