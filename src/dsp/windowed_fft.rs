@@ -85,9 +85,9 @@ impl Periodogram {
         self.add_powers(simd, weight, sums);
     }
 
-    /// The spectrum that was last added.
-    pub fn spectrum(&self) -> &ComplexRow {
-        &self.spectrum
+    /// Hands over the spectrum that was last added, for a row of the same length.
+    pub fn swap_spectrum(&mut self, other: &mut ComplexRow) {
+        std::mem::swap(&mut self.spectrum, other);
     }
 
     #[inline(always)]

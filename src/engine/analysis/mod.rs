@@ -75,7 +75,7 @@ impl Analysis {
             self.is_whole |= channel.is_whole();
             self.periodogram.add(simd, channel.window(), share, &mut self.power);
             channel.spectra.swap(0, 1);
-            channel.spectra[1].clone_from(self.periodogram.spectrum());
+            self.periodogram.swap_spectrum(&mut channel.spectra[1]);
         }
         self.power.mirror();
         for at in vectors::<S>(self.power.len()) {

@@ -1,5 +1,7 @@
 //! What is kept of a channel's input, for the bands and the analysis.
 
+use std::ops::Range;
+
 use super::offset::Offset;
 use crate::dsp::complex::ComplexRow;
 use crate::dsp::row::Row;
@@ -7,7 +9,9 @@ use crate::dsp::state::clone_in_place;
 use crate::engine::grid::{BAND_DELAY_HOPS, Grid, WINDOW_HOPS};
 
 pub struct History {
+    /// Twice a window, so that it can slide for a while before it is moved back.
     samples: Row,
+    window_start: usize,
     hop_samples: usize,
     /// Hops since the last one of digital silence.
     sounding_hops: usize,
@@ -17,12 +21,21 @@ pub struct History {
     /// The last step's analysis, and this one's.
     pub spectra: [ComplexRow; 2],
 }
-clone_in_place!(History { samples, hop_samples, sounding_hops, offset, frames, spectra });
+clone_in_place!(History {
+    samples,
+    window_start,
+    hop_samples,
+    sounding_hops,
+    offset,
+    frames,
+    spectra
+});
 
 impl History {
     pub fn new(grid: Grid) -> Self {
         Self {
-            samples: Row::template(grid.window_samples(), 0.0),
+            samples: Row::template(2 * grid.window_samples(), 0.0),
+            window_start: 0,
             hop_samples: grid.hop_samples,
             sounding_hops: 0,
             offset: Offset::new(grid),
@@ -33,7 +46,13 @@ impl History {
 
     /// The newest analysis window.
     pub fn window(&self) -> &[f32] {
-        &self.samples
+        &self.samples[self.newest(WINDOW_HOPS)]
+    }
+
+    #[inline(always)]
+    fn newest(&self, hops: usize) -> Range<usize> {
+        let end = self.window_start + WINDOW_HOPS * self.hop_samples;
+        end - hops * self.hop_samples..end
     }
 
     /// Whether no hop of the window is digital silence.
@@ -43,19 +62,21 @@ impl History {
 
     /// Where the input goes.
     pub fn newest_hop(&mut self) -> &mut [f32] {
-        &mut self.samples[(WINDOW_HOPS - 1) * self.hop_samples..]
+        let newest = self.newest(1);
+        &mut self.samples[newest]
     }
 
     /// The newest two hops, and the frame that they become in place of the oldest.
     pub(super) fn next_frame(&mut self) -> (&[f32], &mut ComplexRow) {
         self.frames.rotate_left(1);
-        (&self.samples[(WINDOW_HOPS - 2) * self.hop_samples..], &mut self.frames[BAND_DELAY_HOPS])
+        (&self.samples[self.newest(2)], &mut self.frames[BAND_DELAY_HOPS])
     }
 
     /// Call when the newest hop is complete.
     #[inline(always)]
     pub fn take_in(&mut self) {
-        let hop = &mut self.samples[(WINDOW_HOPS - 1) * self.hop_samples..];
+        let newest = self.newest(1);
+        let hop = &mut self.samples[newest];
         if hop.iter().any(|&sample| sample != 0.0) {
             self.sounding_hops = WINDOW_HOPS.min(self.sounding_hops + 1);
             self.offset.remove(hop);
@@ -67,6 +88,10 @@ impl History {
 
     /// Makes room for another hop.
     pub fn advance(&mut self) {
-        self.samples.copy_within(self.hop_samples.., 0);
+        self.window_start += self.hop_samples;
+        if self.newest(1).end > self.samples.len() {
+            self.samples.copy_within(self.window_start.., 0);
+            self.window_start = 0;
+        }
     }
 }

@@ -153,8 +153,11 @@ impl SpeechModeller {
         }
         if heard.starts_step {
             let power = &heard.analysis.power;
-            apart!(simd, self.prior.update(simd, power, noise, &mut speech.prior, &mut self.pitch));
-            self.estimate.snr.clone_from(&self.prior.snr);
+            let Self { prior, pitch, estimate, .. } = self;
+            apart!(
+                simd,
+                prior.update(simd, power, noise, &mut speech.prior, pitch, &mut estimate.snr)
+            );
             self.estimate.noise.clone_from(&noise.power);
             self.fit_voice(simd, lpc_order, speech);
             if dries {

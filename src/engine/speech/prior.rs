@@ -89,7 +89,6 @@ pub struct PriorSnr {
     lowness: Row,
     measured: Row,
     smoothed: Row,
-    pub snr: Row,
 }
 
 impl PriorSnr {
@@ -105,7 +104,6 @@ impl PriorSnr {
             lowness: grid.per_bin(|hz| 1.0 / (1.0 + (hz / SLOPE_CORNER_HZ).powi(2))),
             measured: Row::zeros(grid.bins().max(VOICE_BINS)),
             smoothed: Row::zeros(grid.bins().max(VOICE_BINS)),
-            snr: Row::zeros(grid.bins()),
         }
     }
 
@@ -117,44 +115,42 @@ impl PriorSnr {
         noise: &NoiseEstimate,
         history: &mut PriorHistory,
         pitch: &mut PitchCepstrum,
+        snr: &mut Row,
     ) {
         self.measure(simd, power, &noise.power);
         self.adapt_rates(simd, &mut history.rates, pitch);
         self.smooth_air(simd, &mut history.air);
         self.smooth_voice(simd, history);
-        self.shape(simd, &noise.power);
-        let presence = self.presence(simd, &mut history.presence);
-        for at in vectors::<S>(self.snr.len()) {
+        self.shape(simd, &noise.power, snr);
+        let presence = self.presence(simd, snr, &mut history.presence);
+        for at in vectors::<S>(snr.len()) {
             // Noise that is not believed counts as speech.
             let belief = noise.belief.load(simd, at).max(1.0 / MAX_SNR);
-            let snr = self.snr.load(simd, at).mul_add(presence, 1.0 - belief) / belief;
-            self.snr.store(at, snr.min(MAX_SNR));
+            let believed = snr.load(simd, at).mul_add(presence, 1.0 - belief) / belief;
+            snr.store(at, believed.min(MAX_SNR));
         }
-        self.snr.mirror();
     }
 
     #[inline(always)]
-    fn shape<S: Simd>(&mut self, simd: S, noise: &Row) {
+    fn shape<S: Simd>(&self, simd: S, noise: &Row, snr: &mut Row) {
         let rumble_from = noise.mean_in(simd, TREBLE_BINS) * RUMBLE_FACTOR;
-        for at in vectors::<S>(self.snr.len()) {
+        for at in vectors::<S>(snr.len()) {
             let log_snr = self.smoothed.load(simd, at);
             let noise = noise.load(simd, at);
             let low_slope = LOW_SLOPE * (noise / (noise + rumble_from));
             let slope =
                 low_slope.constant(HIGH_SLOPE).towards(low_slope, self.lowness.load(simd, at));
             let log_snr = (log_snr - KNEE_NEPERS).max(0.0).mul_add(slope, log_snr);
-            self.snr.store(at, log_snr.exp() * self.weights.load(simd, at));
+            snr.store(at, log_snr.exp() * self.weights.load(simd, at));
         }
     }
 
     /// Falls towards 0 in a pause, where the few bins that stand out by chance would warble.
     #[inline(always)]
-    fn presence<S: Simd>(&self, simd: S, held: &mut f32) -> f32 {
-        let bins = (self.snr.len() - 1).min(VOICE_BINS - 1) / MAX_LANES * MAX_LANES;
-        let now = (self.snr.mean_in(simd, 0..bins) / SPEECH_MEAN_SNR)
-            .min(1.0)
-            .powi(2)
-            .max(LEAST_PRESENCE);
+    fn presence<S: Simd>(&self, simd: S, snr: &Row, held: &mut f32) -> f32 {
+        let bins = (snr.len() - 1).min(VOICE_BINS - 1) / MAX_LANES * MAX_LANES;
+        let now =
+            (snr.mean_in(simd, 0..bins) / SPEECH_MEAN_SNR).min(1.0).powi(2).max(LEAST_PRESENCE);
         *held = now.max(*held + (now - *held) * self.presence_rate);
         *held
     }
