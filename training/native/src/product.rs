@@ -93,7 +93,7 @@ pub fn woven(values: &[f32], columns: usize) -> Cow<'_, [Stored]> {
     }
     let mut all: Vec<[Stored; PAIR]> = Vec::with_capacity(values.len() / PAIR);
     for rows in values.chunks_exact(PAIR * columns) {
-        let pairs = rows[..columns].iter().zip(&rows[(PAIR - 1) * columns..]);
+        let pairs = rows[..columns].iter().zip(&rows[columns..]);
         all.extend(pairs.map(|(&a, &b)| std::array::from_fn(|row| stored([a, b][row]))));
     }
     all.into_flattened().into()
