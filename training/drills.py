@@ -64,7 +64,9 @@ def voice(studio: Studio, length: int, room_chance: float) -> Voice:
         add_at(track, at, sound)
         add_at(song, at, sound * (kind not in (words, consonant)))
         at += len(sound) + studio.samples(studio.log_uniform(0.3, 2.5)) * studio.chance(0.85)
-    return voices.placed(studio, track, song, studio.tone_db(studio.uniform(0, 3), 0), room_chance)
+    # Further off than elsewhere: a loud tail that is taken for noise escapes Reverb.
+    direct_db = studio.random.triangular(-7, 0, 18) if studio.chance(room_chance) else None
+    return voices.placed(studio, track, song, studio.tone_db(studio.uniform(0, 3), 0), direct_db)
 
 
 def noise(studio: Studio, length: int) -> np.ndarray:

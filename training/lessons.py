@@ -150,7 +150,7 @@ class Pupil:
     def make_voice(self, index: int) -> Voice:
         if self.course.is_drill:
             return drills.voice(
-                self.studio(0, index), self.length, 0.85 if self.course.dries else 0.2
+                self.studio(0, index), self.length, 0.85 if self.course.dries else 0.35
             )
         return voice(self.studio(0, index), self.length, 0.75 if self.course.dries else 0.25)
 

@@ -138,12 +138,16 @@ def performance(studio: Studio, length: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def placed(
-    studio: Studio, track: np.ndarray, song: np.ndarray, tone_db: np.ndarray, room_chance: float
+    studio: Studio,
+    track: np.ndarray,
+    song: np.ndarray,
+    tone_db: np.ndarray,
+    direct_db: float | None,
 ) -> Voice:
-    """Through a microphone, and perhaps a room."""
-    if not studio.chance(room_chance):
+    """Through a microphone, and with `direct_db` through a room."""
+    if direct_db is None:
         return Voice(*[studio.filtered(track, tone_db)] * 2)
-    echo = rooms.room(studio, studio.random.triangular(-4, 4, 21))
+    echo = rooms.room(studio, direct_db)
     in_room, dried = (studio.filtered(track, tone_db, x) for x in (echo, rooms.dried(studio, echo)))
     # A held note and its own echo cannot be told apart, and trying would make it pump.
     sings = studio.through_points(studio.frame_powers(song, 0.02) > 0.01, 0.02, len(track))
@@ -159,6 +163,7 @@ def voice(studio: Studio, length: int, room_chance: float) -> Voice:
         tone_db += low_cut_db(studio.log_uniform(60, 300), studio.uniform(1, 3))
     if studio.chance(0.12):
         tone_db += high_cut_db(studio.log_uniform(3400, 16000), studio.log_uniform(3, 60))
-    in_room, dried = placed(studio, track, song, tone_db, room_chance)
+    direct_db = studio.random.triangular(-4, 4, 21) if studio.chance(room_chance) else None
+    in_room, dried = placed(studio, track, song, tone_db, direct_db)
     level = max(studio.active_rms(in_room), 1e-3 * rms(track), 1e-3)
     return Voice(in_room / level, dried / level)
