@@ -64,7 +64,7 @@ def voice(studio: Studio, length: int, room_chance: float) -> Voice:
         add_at(track, at, sound)
         add_at(song, at, sound * (kind not in (words, consonant)))
         at += len(sound) + studio.samples(studio.log_uniform(0.3, 2.5)) * studio.chance(0.85)
-    # Further off than elsewhere: a loud tail that is taken for noise escapes Reverb.
+    # Further off than elsewhere, since a loud tail is the hardest to tell from the voice.
     direct_db = studio.random.triangular(-7, 0, 18) if studio.chance(room_chance) else None
     return voices.placed(studio, track, song, studio.tone_db(studio.uniform(0, 3), 0), direct_db)
 

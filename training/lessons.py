@@ -78,6 +78,7 @@ class Truth(NamedTuple):
     treble: np.ndarray
     floor: np.ndarray  # how much of the input is mixed back in
     care: np.ndarray  # how much lost voice and noise left in a pause count
+    tail_care: np.ndarray  # how much a tail that is left counts
 
 
 class Lesson(NamedTuple):
@@ -128,9 +129,10 @@ def lesson(
     care = np.full(2 * steps, course.care, np.float32)
     opening = int(np.argmax(noisy != 0)) * HOPS_PER_S // rate_hz
     care[opening:][: int(OPENING_S * HOPS_PER_S)] *= OPENING_CARE if course.is_drill else 1
+    tail_care = np.full(2 * steps, course.care * course.dries, np.float32)
     return Lesson(
         Stream(heard, noisy_parts[taken], course.is_live, course.dries),
-        Truth(noisy_parts[put_out], parts(clean_bands[put_out]), treble, floor, care),
+        Truth(noisy_parts[put_out], parts(clean_bands[put_out]), treble, floor, care, tail_care),
     )
 
 

@@ -131,12 +131,11 @@ def buried_nepers(snr: Array, clean: Array, noise: Array) -> Array:
     return (weights * (-jnp.log(snr @ POINTS_TO_BANDS + 1e-9)).clip(0)).sum(axis=2)
 
 
-def left_nepers(output: Array, clean: Array, noise: Array, floor: Array) -> Array:
+def left_nepers(output: Array, clean: Array, noise: Array, floor: Array, zones: int) -> Array:
     """How far the output's power lies over what the mix should leave, in the mean of some zones."""
     frames = (in_frames(x, PAUSE_FRAME_HOPS) for x in (output, clean, noise))
     output, clean, noise = (
-        x.reshape(*x.shape[:2], -1, PAUSE_ZONES, x.shape[-1] // PAUSE_ZONES).mean(axis=(2, 4))
-        for x in frames
+        x.reshape(*x.shape[:2], -1, zones, x.shape[-1] // zones).mean(axis=(2, 4)) for x in frames
     )
     allowed = noise * (floor[:, ::PAUSE_FRAME_HOPS] ** 2 + 1e-4) + 1e-7
     return jnp.log((output + allowed) / (2 * clean + 2 * allowed)).clip(0).mean(axis=2)
@@ -189,7 +188,7 @@ def envelope(clean_power: Array, power: Array) -> Array:
 
 def losses(cleaned: Array, truth: Truth) -> Losses:
     """For each stream of what the filter put out."""
-    noisy, clean, treble, floor, care = map(jnp.asarray, truth)
+    noisy, clean, treble, floor, care, tail_care = map(jnp.asarray, truth)
     speech, snr = cleaned[..., : 2 * BANDS].reshape(noisy.shape), cleaned[..., 2 * BANDS :]
     output = speech + floor[..., None] * (noisy - speech)
     # Where the SNR is flat, the robust gain is the square of Wiener's.
@@ -200,11 +199,15 @@ def losses(cleaned: Array, truth: Truth) -> Losses:
     clean_power, noise_power = clean**2, (noisy - clean) ** 2
     lost = lost_share(output * clean, clean_power, noise_power, 5e-4)
     buried = buried_nepers(snr, clean_power, noise_power)
-    left = left_nepers(output**2, clean_power, noise_power, floor)
+    left = left_nepers(output**2, clean_power, noise_power, floor, PAUSE_ZONES)
+    # Most of a tail's power can lie in one harmonic, which a mean of zones would hardly see.
+    tail = left_nepers(output**2, clean_power, noise_power, floor, 1)
     noisy, clean, product = jnp.moveaxis(treble, 2, 0)
     noise = (noisy - 2 * product + clean).clip(0)
     lost += TREBLE_WEIGHT * lost_share(gain * clean, clean, noise, 3e-4)
-    left += TREBLE_WEIGHT * left_nepers(gain**2 * noisy, clean, noise, floor)
+    left += TREBLE_WEIGHT * left_nepers(gain**2 * noisy, clean, noise, floor, PAUSE_ZONES)
+    # Care goes to the voice first.
+    left = left * care[:, ::PAUSE_FRAME_HOPS] ** 0.7 + tail * tail_care[:, ::PAUSE_FRAME_HOPS]
     return Losses(
         # The root gives nearly clean streams their say.
         jnp.sqrt(error + 1e-3),
@@ -212,8 +215,7 @@ def losses(cleaned: Array, truth: Truth) -> Losses:
         envelope(clean_spectra[2], output_spectra[2]),
         (lost * care[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
         (buried * care[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
-        # Care goes to the voice first.
-        (left * care[:, ::PAUSE_FRAME_HOPS] ** 0.7).mean(axis=1),
+        left.mean(axis=1),
     )
 
 
