@@ -75,7 +75,7 @@ def noise(studio: Studio, length: int) -> np.ndarray:
     floor *= amplitude(-studio.random.triangular(5, 18, 42)) / rms(floor)
     if length < studio.samples(3):
         return floor
-    if studio.chance(0.3):
+    if studio.chance(0.5):
         floor[: studio.whole(0, length * 2 // 3)] *= amplitude(-studio.uniform(5, 16))
     if studio.chance(0.4):
         clicks = studio.pick({noises.typing: 2, noises.knocks: 1, noises.ticks: 3})(studio, length)
