@@ -47,11 +47,11 @@ def test_adaptive_mode(condition, least_pesq, least_stoi):
 @pytest.mark.parametrize(
     ("condition", "least_pesq"),
     [
-        ("voicebank/noisy", 2.71),
-        ("dns/noisy", 2.31),
-        ("podcast/steady", 3.35),
-        ("podcast/busy", 2.90),
-        ("home/kitchen", 2.48),
+        ("voicebank/noisy", 2.72),
+        ("dns/noisy", 2.36),
+        ("podcast/steady", 3.37),
+        ("podcast/busy", 2.94),
+        ("home/kitchen", 2.50),
     ],
 )
 def test_neural_mode(condition, least_pesq):

@@ -157,11 +157,11 @@ fn it_can_be_automated_without_a_click_or_a_trace(mode: Mode) {
 }
 
 in_each_mode! {
-    the_tail_in_a_pause_falls_by_the_set_amount: [adaptive, adaptive_live],
+    the_tail_in_a_pause_falls_by_the_set_amount,
     the_tail_falls_with_a_profile_and_at_any_rate,
     the_direct_voice_stays,
     dry_speech_hardly_changes,
     a_room_keeps_its_air,
-    a_sung_note_does_not_pump: [adaptive, adaptive_live],
+    a_sung_note_does_not_pump,
     it_can_be_automated_without_a_click_or_a_trace,
 }
