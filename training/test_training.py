@@ -18,6 +18,7 @@ import soundfile as sf
 import train
 from lessons import NARROW_HZ, WIDE_HZ, Course
 from native import BANDS, Memory
+from scipy import signal
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +43,9 @@ def every_task(engine, noisy):
 
 
 def test_the_trainer_hears_what_the_program_writes(engine, noisy, weights, tmp_path):
+    # The trainer leaves out the removal of DC, which follows the recording's infrasound.
+    low_cut = signal.butter(4, 40, "highpass", fs=NARROW_HZ, output="sos")
+    noisy = signal.sosfilt(low_cut, noisy).astype(np.float32)
     streams, found = [each.stream for each in every_task(engine, noisy)], []
     engine.run(weights, Memory.fresh(4), streams, 2, found.append)
     estimates = np.asarray(loss.joined(found[0][..., : 2 * BANDS].reshape(4, -1, 2, BANDS)))
@@ -58,8 +62,8 @@ def test_the_trainer_hears_what_the_program_writes(engine, noisy, weights, tmp_p
             ours = np.pad(ours, (BANDS, 0)) if is_live else ours[2 * BANDS :]
             ours += noisy[: len(ours)] / 100
             theirs = sf.read(after)[0][: len(ours)]
-            # The trainer may round to bfloat16, and leaves out the removal of DC.
-            assert np.std(ours - theirs) < 0.05 * np.std(noisy[: len(ours)] - theirs)
+            # The trainer may round to bfloat16.
+            assert np.std(ours - theirs) < 0.01 * np.std(noisy[: len(ours)] - theirs)
 
 
 def test_the_loss_puts_a_tone_at_the_engines_point(engine):
