@@ -13,7 +13,7 @@ from voices import Voice
 
 
 def from_mid_word(studio: Studio, seconds: float) -> np.ndarray:
-    speed = studio.log_uniform(0.68, 1.15)
+    speed = studio.log_uniform(0.62, 1.15)
     speech = voices.recorded(studio, "speech", speed, studio.samples(seconds + 1))
     sounding = np.flatnonzero(studio.frame_powers(speech[: studio.rate_hz], 0.02) > 0.02)
     start = studio.samples(0.02 * studio.random.choice(sounding)) if len(sounding) else 0
@@ -85,5 +85,5 @@ def noise(studio: Studio, length: int) -> np.ndarray:
     if studio.chance(0.4):
         buzz = noises.hum(studio, length)
         start = studio.whole(0, length // 2) * studio.chance(0.75)
-        floor[start:] += buzz[start:] * (amplitude(studio.uniform(-22, 2)) / rms(buzz))
+        floor[start:] += buzz[start:] * (amplitude(studio.uniform(-24, -3)) / rms(buzz))
     return floor

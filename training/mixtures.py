@@ -10,6 +10,8 @@ from studio import Studio, amplitude, fitted, high_cut_db, rms
 from voices import Voice
 
 FRAME_S = 0.002
+# Chatter is known by lying far under the talker, who has mostly been heard by this time.
+CHATTER_FROM_S = 1.5
 
 
 def gate_gain(studio: Studio, voice: np.ndarray) -> np.ndarray:
@@ -62,6 +64,10 @@ def mixture(
     # The room must show over the noise at times, to be learned.
     quieter = amplitude(-studio.uniform(0, 25)) if dries and studio.chance(0.7) else 1
     noisy = voice.in_room * presence + background(studio, noise) * quieter
+    if presence and studio.chance(0.18):
+        start = studio.samples(CHATTER_FROM_S)
+        chatter = noises.chatter(studio, len(noisy) - start)
+        noisy[start:] += chatter * (amplitude(-studio.uniform(16, 32)) / studio.active_rms(chatter))
 
     gain = np.ones_like(noisy)
     if presence and studio.chance(0.1):
@@ -71,9 +77,9 @@ def mixture(
     if studio.chance(0.04):
         limit = np.abs(noisy).max() * amplitude(-studio.uniform(1, 12))
         gain *= limit / np.maximum(np.abs(noisy), limit)
-    if studio.chance(0.04):  # digital silence
-        start = max(0, int(studio.uniform(-0.3, 0.8) * len(noisy)))
-        gain[start : start + studio.samples(studio.uniform(0, 1.2))] = 0
+    for _ in range(studio.pick({0: 80, 1: 10, 3: 10})):  # digital silence between clips
+        start = max(0, int(studio.uniform(-0.1, 1) * len(noisy)))
+        gain[start : start + studio.samples(studio.log_uniform(0.04, 1.2))] = 0
     noisy, clean = noisy * gain, clean * gain
 
     if studio.chance(0.3 if studio.rate_hz > 16000 else 0.08):  # once stored at a lower rate

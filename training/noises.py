@@ -191,6 +191,19 @@ def babble(studio: Studio, length: int) -> np.ndarray:
     return studio.filtered(crowd, top_db, room(studio, studio.uniform(-18, -2)))
 
 
+def chatter(studio: Studio, length: int) -> np.ndarray:
+    """Stray words and laughs from across a room."""
+    sounds = []
+    for _ in range(4):
+        kind, seconds = studio.pick({"speech": 2, "calls": 1}), studio.log_uniform(0.12, 1)
+        sound = recorded(studio, kind, studio.log_uniform(0.8, 1.4), studio.samples(seconds))
+        sounds.append(studio.faded(sound, 0.03))
+    track = scattered(studio, sounds, studio.log_uniform(0.5, 2), length)
+    tone_db = high_cut_db(studio.uniform(1500, 8000), 1) + studio.tone_db(3, 0)
+    tone_db += low_cut_db(studio.log_uniform(80, 500), 1)
+    return studio.filtered(track, tone_db, room(studio, studio.uniform(-14, 0)))
+
+
 SHARES = {
     recording: 35,
     events: 12,

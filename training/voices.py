@@ -122,7 +122,7 @@ def performance(studio: Studio, length: int) -> tuple[np.ndarray, np.ndarray]:
         track = with_pause(studio, track, 0, min(pause_s, 0.7 * length / studio.rate_hz))
     elif studio.chance(0.12):
         track = np.concatenate([throat.fricative(studio) * amplitude(4), track])
-    if studio.chance(0.3):
+    for _ in range(studio.pick({0: 45, 1: 40, 2: 15})):
         near = studio.whole(1, length - studio.samples(0.6))
         track = with_pause(studio, track, near, studio.log_uniform(0.3, 2.5))
     if other := studio.pick(OTHER_VOICES):
