@@ -11,7 +11,7 @@ from mixtures import mixture
 from native import BANDS, HOPS_PER_S, TREBLE_POINTS, Native, Stream
 from noises import noise
 from scipy import fft
-from studio import Studio, fitted
+from studio import Studio, amplitude, fitted
 from voices import Voice, voice
 
 # The gradient runs through a segment of 2 s, and the memory on to the next.
@@ -28,10 +28,13 @@ DRILL_RATES_HZ = {40000: 45, 32000: 4, 22000: 12, 16000: 35, 8000: 4}
 TREBLE_EDGES = np.array([64, 72, 80, 88, 96, 112, 128, 144, 160])
 # Making a voice or a noise takes longer than mixing, so each is used this often, with others.
 REUSES, REUSE_GAP = 6, 4
-# The engine's mix at its most Reduction. With less, the network learns to cut holes in the voice.
-FLOOR = 10 ** (-40 / 20)
-# Reverb is seldom set that high.
-DRYING_FLOOR = 10 ** (-18 / 20)
+# The engine's mix at a high setting, and at the usual one. Lost voice always counts at the high
+# one, or the network would learn to cut holes. Drills are heard there too.
+REDUCTIONS_DB, REVERBS_DB = (40, 18), (18, 12)
+USUAL_SHARE = 0.55
+# Against that for a tail, the care for the whole power of a drill's noise. In all lessons, it would
+# thin the voice.
+WHOLE_NOISE_CARE = 0.3
 # A drill is there for its first moment above all.
 OPENING_S, OPENING_CARE = 0.25, 6
 # On a timeline a clip opens out of digital silence. The network rests through any more than this.
@@ -47,6 +50,7 @@ class Course(NamedTuple):
     dries: bool = False
     is_drill: bool = False  # at either latency
     care: float = 1
+    is_usual: bool = False  # heard at the usual Reduction or Reverb
 
 
 COURSES = [
@@ -76,9 +80,10 @@ class Truth(NamedTuple):
     clean: np.ndarray
     # [hop, 3, point]: the mean power of the noisy bands, of the clean ones, and their product
     treble: np.ndarray
-    floor: np.ndarray  # how much of the input is mixed back in
+    floor: np.ndarray  # how much of the input is mixed back in at a high setting
+    heard_floor: np.ndarray  # and at the setting that the lesson is heard at
     care: np.ndarray  # how much lost voice and noise left in a pause count
-    tail_care: np.ndarray  # how much a tail that is left counts
+    whole_care: np.ndarray  # how much the whole power that is left counts
 
 
 class Lesson(NamedTuple):
@@ -125,14 +130,20 @@ def lesson(
     taken, put_out = (slice(at, at + 2 * steps) for at in ((3, 3) if course.is_live else (1, 0)))
     heard, noisy_parts = native.hear(noisy, rate_hz, steps), parts(noisy_bands)
     treble = treble_sums(noisy_bands[taken], clean_bands[taken])
-    floor = np.full((2 * steps, 1), DRYING_FLOOR if course.dries else FLOOR, np.float32)
+    settings_db = REVERBS_DB if course.dries else REDUCTIONS_DB
+    floor, heard_floor = (
+        np.full((2 * steps, 1), amplitude(-settings_db[at]), np.float32)
+        for at in (0, course.is_usual)
+    )
     care = np.full(2 * steps, course.care, np.float32)
     opening = int(np.argmax(noisy != 0)) * HOPS_PER_S // rate_hz
     care[opening:][: int(OPENING_S * HOPS_PER_S)] *= OPENING_CARE if course.is_drill else 1
-    tail_care = np.full(2 * steps, course.care * course.dries, np.float32)
+    whole_share = 1 if course.dries else WHOLE_NOISE_CARE * course.is_drill
+    whole_care = np.full_like(care, course.care * whole_share)
+    bands = noisy_parts[put_out], parts(clean_bands[put_out])
     return Lesson(
         Stream(heard, noisy_parts[taken], course.is_live, course.dries),
-        Truth(noisy_parts[put_out], parts(clean_bands[put_out]), treble, floor, care, tail_care),
+        Truth(*bands, treble, floor, heard_floor, care, whole_care),
     )
 
 
@@ -170,6 +181,7 @@ class Pupil:
             course = course._replace(is_live=studio.chance(0.5))
         else:
             noisy, clean = mixture(studio, *sounds, course.dries)
+            course = course._replace(is_usual=studio.chance(USUAL_SHARE))
         rate_hz = studio.pick(DRILL_RATES_HZ if course.is_drill else FINAL_RATES_HZ[studio.rate_hz])
         if rate_hz != studio.rate_hz:
             noisy, clean = (soxr.resample(x, studio.rate_hz, rate_hz) for x in (noisy, clean))

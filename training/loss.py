@@ -188,31 +188,31 @@ def envelope(clean_power: Array, power: Array) -> Array:
 
 def losses(cleaned: Array, truth: Truth) -> Losses:
     """For each stream of what the filter put out."""
-    noisy, clean, treble, floor, care, tail_care = map(jnp.asarray, truth)
+    noisy, clean, treble, floor, heard_floor, care, whole_care = map(jnp.asarray, truth)
     speech, snr = cleaned[..., : 2 * BANDS].reshape(noisy.shape), cleaned[..., 2 * BANDS :]
-    output = speech + floor[..., None] * (noisy - speech)
+    output, heard = (speech + x[..., None] * (noisy - speech) for x in (floor, heard_floor))
     # Where the SNR is flat, the robust gain is the square of Wiener's.
     gain = floor + (1 - floor) * (snr / (1 + snr))[..., -TREBLE_POINTS:] ** 2
 
-    clean_spectra, output_spectra = spectra(joined(clean)), spectra(joined(output))
-    error = spectral(clean_spectra, output_spectra) + TREBLE_WEIGHT * spectral_treble(gain, treble)
+    clean_spectra, heard_spectra = spectra(joined(clean)), spectra(joined(heard))
+    error = spectral(clean_spectra, heard_spectra) + TREBLE_WEIGHT * spectral_treble(gain, treble)
     clean_power, noise_power = clean**2, (noisy - clean) ** 2
     lost = lost_share(output * clean, clean_power, noise_power, 5e-4)
     buried = buried_nepers(snr, clean_power, noise_power)
-    left = left_nepers(output**2, clean_power, noise_power, floor, PAUSE_ZONES)
-    # Most of a tail's power can lie in one harmonic, which a mean of zones would hardly see.
-    tail = left_nepers(output**2, clean_power, noise_power, floor, 1)
+    left = left_nepers(heard**2, clean_power, noise_power, heard_floor, PAUSE_ZONES)
+    # Most of the power can lie in one harmonic or in rumble, which a mean of zones hardly sees.
+    whole = left_nepers(heard**2, clean_power, noise_power, heard_floor, 1)
     noisy, clean, product = jnp.moveaxis(treble, 2, 0)
     noise = (noisy - 2 * product + clean).clip(0)
     lost += TREBLE_WEIGHT * lost_share(gain * clean, clean, noise, 3e-4)
     left += TREBLE_WEIGHT * left_nepers(gain**2 * noisy, clean, noise, floor, PAUSE_ZONES)
     # Care goes to the voice first.
-    left = left * care[:, ::PAUSE_FRAME_HOPS] ** 0.7 + tail * tail_care[:, ::PAUSE_FRAME_HOPS]
+    left = left * care[:, ::PAUSE_FRAME_HOPS] ** 0.7 + whole * whole_care[:, ::PAUSE_FRAME_HOPS]
     return Losses(
         # The root gives nearly clean streams their say.
         jnp.sqrt(error + 1e-3),
-        disturbance(clean_spectra[2], output_spectra[2]),
-        envelope(clean_spectra[2], output_spectra[2]),
+        disturbance(clean_spectra[2], heard_spectra[2]),
+        envelope(clean_spectra[2], heard_spectra[2]),
         (lost * care[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
         (buried * care[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
         left.mean(axis=1),
