@@ -59,6 +59,11 @@ def test_neural_mode(condition, least_pesq):
     assert found.pesq >= least_pesq and found.stoi >= input_stoi(condition)
 
 
+@pytest.mark.parametrize("condition", ["podcast/steady", "podcast/busy", "home/kitchen"])
+def test_the_most_reduction_costs_no_intelligibility(condition):
+    assert scores(condition, f"{NEURAL} --reduction 40").stoi >= input_stoi(condition)
+
+
 @pytest.mark.parametrize(
     ("condition", "rnnoise_pesq"),
     [
@@ -115,6 +120,11 @@ def test_reverb_dries_a_room_and_leaves_dry_speech(flags):
     dried = f"{flags} --reverb 12"
     assert scores("home/room", dried).pesq > scores("home/room", flags).pesq + 0.1
     assert scores("podcast/clean", dried).pesq > 4.1
+
+
+def test_the_network_dries_a_room_better_than_the_statistical_tail():
+    found, baseline = (scores("home/room", f"{mode} --reverb 12") for mode in (NEURAL, ADAPTIVE))
+    assert found.pesq > baseline.pesq + 0.1 and found.stoi >= input_stoi("home/room")
 
 
 @each_mode
