@@ -18,6 +18,9 @@ HELD_OUT_SHARE = 0.05
 FLOOR_CUT_DB = 24
 # A floor nearer than this to the loud moments is more likely a held note.
 LEAST_FLOOR_DEPTH_DB = 22
+RUMBLE_TOP_HZ = 150
+# A pause lies this far under the mean above the rumble. The margin spares the murmur of a "b".
+PAUSE_DEPTH_DB, PAUSE_MARGIN_S = 20, 0.1
 
 
 class Source(NamedTuple):
@@ -58,6 +61,16 @@ def without_floor(voice: np.ndarray, rate_hz: int) -> np.ndarray:
     return signal.istft(spectra * gain, **frame)[1][: len(voice)]
 
 
+def without_rumble(speech: np.ndarray, rate_hz: int) -> np.ndarray:
+    """Takes the thumps and draughts out of a reader's pauses. They are too unsteady for a floor."""
+    low = signal.sosfiltfilt(signal.butter(4, RUMBLE_TOP_HZ, fs=rate_hz, output="sos"), speech)
+    margin = int(PAUSE_MARGIN_S * rate_hz)
+    power = ndimage.uniform_filter1d((speech - low) ** 2, margin // 4)
+    is_quiet = power < power.mean() * 10 ** (-PAUSE_DEPTH_DB / 10)
+    pauses = ndimage.minimum_filter1d(is_quiet.astype(float), 2 * margin)
+    return speech - low * ndimage.uniform_filter1d(pauses, margin // 2)
+
+
 def read(path: Path, kind: str, rate_hz: int) -> list[np.ndarray]:
     if path.suffix == ".g722" and path.stat().st_size < 12000:  # a prompt of under 1.5 s
         return []
@@ -66,6 +79,8 @@ def read(path: Path, kind: str, rate_hz: int) -> list[np.ndarray]:
     pieces = [piece for piece in pieces if np.abs(piece).max() > 1e-3]
     if kind in ("speech", "singing", "calls"):
         pieces = [without_floor(piece, rate_hz) for piece in pieces]
+    if kind == "speech":
+        pieces = [without_rumble(piece, rate_hz) for piece in pieces]
     # Half precision halves the memory. The gain keeps soft tails out of its coarse range.
     return [(piece * (1000 / np.abs(piece).max())).astype(np.float16) for piece in pieces]
 

@@ -130,3 +130,13 @@ def test_every_source_is_credited_in_the_manual_and_none_is_an_evaluation_set():
     for entry in itertools.chain(*tomllib.loads(corpus.MANIFEST.read_text()).values()):
         assert f"| {entry['credit']} | {entry['licence']} |" in manual
         assert all(path.split("/")[0] in folders and ".." not in path for path in entry["paths"])
+
+
+def test_rumble_leaves_a_pause_and_the_words_keep_their_bass():
+    time_s = np.arange(3 * NARROW_HZ) / NARROW_HZ
+    speaks, in_pause = np.abs(time_s - 1.5) > 0.5, np.abs(time_s - 1.5) < 0.3
+    words = sum(np.sin(2 * np.pi * hz * time_s) for hz in (90, 180, 270)) * speaks
+    speech = words + 0.3 * np.sin(2 * np.pi * 45 * time_s)
+    mended = corpus.without_rumble(speech, NARROW_HZ)
+    assert np.allclose(mended[speaks], speech[speaks], rtol=0, atol=1e-6)
+    assert np.std(mended[in_pause]) < 0.01 * np.std(speech[in_pause])
