@@ -32,6 +32,14 @@ def note(studio: Studio) -> np.ndarray:
     return throat.note(studio, studio.samples(studio.log_uniform(0.7, 9)))
 
 
+def bass_note(studio: Studio) -> np.ndarray:
+    """Often at a buzz's own pitch, so that only its waver tells it from one."""
+    mains_hz = studio.pick({100: 1, 120: 1}) * studio.uniform(0.99, 1.01)
+    pitch_hz = mains_hz if studio.chance(0.6) else studio.log_uniform(72, 130)
+    length = studio.samples(studio.log_uniform(0.8, 4))
+    return throat.note(studio, length, pitch_hz, is_buzzy=True)
+
+
 def break_into_song(studio: Studio) -> np.ndarray:
     """With no pause before it, a high note is easily taken for another's cry."""
     length = studio.samples(studio.uniform(0.3, 0.9))
@@ -50,7 +58,7 @@ def voice(studio: Studio, length: int, room_chance: float) -> Voice:
     is_short = length < studio.samples(3)
     kinds = {words: 9 if is_short else 5, consonant: 3, note: 4 if is_short else 2.5}
     kinds |= {throat.hummed: 3, call: 1 if is_short else 4, phrase: 1 if is_short else 3}
-    kinds[break_into_song] = 1 if is_short else 4
+    kinds |= {bass_note: 2, break_into_song: 1 if is_short else 4}
     at = (
         0 if studio.chance(0.8 if is_short else 0.3) else studio.samples(studio.log_uniform(0.3, 5))
     )

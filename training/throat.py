@@ -24,12 +24,13 @@ def waver(studio: Studio, length: int) -> np.ndarray:
     return 1 + drift + tremor + studio.wander(length, 100) * studio.log_uniform(0.0005, 0.008)
 
 
-def note(studio: Studio, length: int, centre_hz: float = 0) -> np.ndarray:
+def note(studio: Studio, length: int, centre_hz: float = 0, is_buzzy: bool = False) -> np.ndarray:
+    """A buzzy one is bright, and has no vibrato."""
     vibrato = np.sin(studio.times_s(length) * (2 * np.pi * studio.uniform(4, 7)))
-    vibrato *= studio.uniform(0, 0.045) * studio.chance(0.5)
+    vibrato *= studio.uniform(0, 0.045) * (not is_buzzy and studio.chance(0.5))
     highest_hz = 950 if studio.chance(0.65) else 130  # the low ones are most like a buzz
     pitch_hz = (centre_hz or studio.log_uniform(85, highest_hz)) * (waver(studio, length) + vibrato)
-    rolloff = studio.uniform(0.6, 2) if studio.chance(0.5) else studio.uniform(2, 6)
+    rolloff = studio.uniform(0.6, 2) if is_buzzy or studio.chance(0.5) else studio.uniform(2, 6)
     sound = studio.harmonics(pitch_hz, 1j * np.arange(1, 160) ** -rolloff)
     sound = studio.swelling(sound, 1.5) if studio.chance(0.7) else sound
     top_db = high_cut_db(studio.uniform(3000, 8000), studio.log_uniform(1, 200))
