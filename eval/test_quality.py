@@ -23,6 +23,7 @@ def scores(condition, flags):
     return mean_scores(files, through_kalmer(files, PROGRAM, flags))
 
 
+@functools.cache
 def input_stoi(condition):
     files = recordings(condition)
     return np.mean([stoi(sf.read(x.parents[1] / "clean" / x.name)[0], *sf.read(x)) for x in files])
@@ -47,11 +48,11 @@ def test_adaptive_mode(condition, least_pesq, least_stoi):
 @pytest.mark.parametrize(
     ("condition", "least_pesq"),
     [
-        ("voicebank/noisy", 2.72),
-        ("dns/noisy", 2.36),
-        ("podcast/steady", 3.37),
-        ("podcast/busy", 2.94),
-        ("home/kitchen", 2.50),
+        ("voicebank/noisy", 2.74),
+        ("dns/noisy", 2.39),
+        ("podcast/steady", 3.39),
+        ("podcast/busy", 2.99),
+        ("home/kitchen", 2.54),
     ],
 )
 def test_neural_mode(condition, least_pesq):
@@ -60,8 +61,10 @@ def test_neural_mode(condition, least_pesq):
 
 
 @pytest.mark.parametrize("condition", ["podcast/steady", "podcast/busy", "home/kitchen"])
-def test_the_most_reduction_costs_no_intelligibility(condition):
-    assert scores(condition, f"{NEURAL} --reduction 40").stoi >= input_stoi(condition)
+def test_the_most_reduction_costs_little_quality_and_no_intelligibility(condition):
+    found = scores(condition, f"{NEURAL} --reduction 40")
+    assert found.pesq >= scores(condition, NEURAL).pesq - 0.05
+    assert found.stoi >= input_stoi(condition)
 
 
 @pytest.mark.parametrize(
