@@ -97,7 +97,9 @@ def files_of(entry: dict[str, Any], data: Path, work: Path) -> list[Path]:
 
 
 def clips_of(files: list[Path], kind: str, rate_hz: int, cache: Path) -> list[np.ndarray]:
-    key = repr([kind, rate_hz, [(path.name, path.stat().st_size) for path in files]])
+    # The clips depend on the code that cleans them, too.
+    code = Path(__file__).read_bytes()
+    key = repr([code, kind, rate_hz, [(path.name, path.stat().st_size) for path in files]])
     stored = cache / f"{hashlib.sha256(key.encode()).hexdigest()[:16]}.npz"
     if not stored.exists():
         clips = [clip for path in files for clip in read(path, kind, rate_hz)]
