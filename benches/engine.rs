@@ -1,4 +1,4 @@
-//! Times the steps on mono audio at 48 kHz.
+//! Times the stages on mono audio at 48 kHz.
 //!
 //! `cargo bench --no-default-features --features bench --bench engine`
 
@@ -8,44 +8,44 @@ mod support;
 use std::time::Duration;
 
 use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
-use kalmer::internals::{PEAK_OPERATIONS, Step, Workbench};
+use kalmer::internals::{PEAK_OPERATIONS, Stage, Workbench};
 use kalmer::{Denoiser, Enhancer, NoiseSource};
 use support::signals::{hiss, silence, take, with_hiss};
 use support::{RATE_HZ, samples, settings};
 
-fn steps(criterion: &mut Criterion) {
+fn stages(criterion: &mut Criterion) {
     let (input, default) = (with_hiss(&take(4.0)), settings(|s| s.noise = NoiseSource::Adaptive));
     let dearest = settings(|s| (s.lpc_order, s.iterations, s.cmse_threshold_db) = (8, 4, 12.0));
     let neural = settings(|s| s.noise = NoiseSource::Neural);
     let reverb = settings(|s| (s.noise, s.reverb_db) = (NoiseSource::Adaptive, 12.0));
     let cases = [
-        ("1 split bands", Step::SplitBands, default),
-        ("2 analyse", Step::Analyse, default),
-        ("3 estimate noise", Step::EstimateNoise, default),
-        ("4 model speech", Step::ModelSpeech, default),
-        ("4 model speech, reverb", Step::ModelSpeech, reverb),
-        ("4 model speech, neural", Step::ModelSpeech, neural),
-        ("5 smooth bands", Step::SmoothBands, default),
-        ("5 smooth bands, order 8, 4 passes", Step::SmoothBands, dearest),
-        ("5 smooth bands, reverb", Step::SmoothBands, reverb),
-        ("6 join bands", Step::JoinBands, default),
-        ("6 join bands, reverb", Step::JoinBands, reverb),
-        ("two hops", Step::TwoHops, default),
+        ("1 split bands", Stage::SplitBands, default),
+        ("2 analyse", Stage::Analyse, default),
+        ("3 estimate noise", Stage::EstimateNoise, default),
+        ("4 model speech", Stage::ModelSpeech, default),
+        ("4 model speech, reverb", Stage::ModelSpeech, reverb),
+        ("4 model speech, neural", Stage::ModelSpeech, neural),
+        ("5 smooth bands", Stage::SmoothBands, default),
+        ("5 smooth bands, order 8, 4 passes", Stage::SmoothBands, dearest),
+        ("5 smooth bands, reverb", Stage::SmoothBands, reverb),
+        ("6 join bands", Stage::JoinBands, default),
+        ("6 join bands, reverb", Stage::JoinBands, reverb),
+        ("two hops", Stage::TwoHops, default),
         (
             "two hops, no hum",
-            Step::TwoHops,
+            Stage::TwoHops,
             settings(|s| (s.noise, s.hum) = (default.noise, false)),
         ),
-        ("two hops, reverb", Step::TwoHops, reverb),
-        ("two hops, neural", Step::TwoHops, neural),
-        (&format!("{PEAK_OPERATIONS} operations at the peak rate"), Step::PeakArithmetic, default),
+        ("two hops, reverb", Stage::TwoHops, reverb),
+        ("two hops, neural", Stage::TwoHops, neural),
+        (&format!("{PEAK_OPERATIONS} operations at the peak rate"), Stage::PeakArithmetic, default),
     ];
-    let mut group = criterion.benchmark_group("steps");
-    for (name, step, settings) in cases {
+    let mut group = criterion.benchmark_group("stages");
+    for (name, stage, settings) in cases {
         for (path, uses_simd) in [("simd", true), ("fallback", false)] {
             let mut bench = Workbench::new(RATE_HZ, settings, uses_simd, &input);
             group.bench_function(BenchmarkId::new(name, path), |timer| {
-                timer.iter(|| bench.run(step))
+                timer.iter(|| bench.run(stage))
             });
         }
     }
@@ -88,6 +88,6 @@ fn signals(criterion: &mut Criterion) {
 criterion_group! {
     name = benches;
     config = Criterion::default().warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_secs(1));
-    targets = steps, signals
+    targets = stages, signals
 }
 criterion_main!(benches);

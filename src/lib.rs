@@ -28,20 +28,24 @@ mod dsp;
 #[cfg(feature = "plugin")]
 mod editor;
 mod engine;
+#[cfg(any(feature = "standalone", all(test, feature = "plugin")))]
+mod live;
 mod papers;
 #[cfg(feature = "plugin")]
 mod params;
 #[cfg(feature = "plugin")]
 mod plugin;
 
+#[doc(hidden)]
+pub use engine::controls;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub use engine::internals;
 pub use engine::{
-    Denoiser, Enhancer, Error, NoiseProfile, NoiseSource, Preset, ProfileError, ProfileLearner,
-    Settings, Tones,
+    Control, Denoiser, Enhancer, Error, NoiseProfile, NoiseSource, Preset, ProfileError,
+    ProfileLearner, Settings, Tones,
 };
-pub use papers::{Control, Lab, Method, QmfBands, QmfNoiseModel, QmfOptions};
 #[cfg(feature = "standalone")]
 #[doc(hidden)]
-pub use plugin::live::run_live;
+pub use live::run_live;
+pub use papers::{Lab, Method, QmfBands, QmfNoiseModel, QmfOptions};

@@ -6,7 +6,7 @@ import network
 import numpy as np
 
 WEIGHTS_FILE = Path("assets/network.bin")
-ANSWERS_FILE = Path("tests/fixtures/network-answers.bin")
+ANSWERS_FILE = Path("tests/fixtures/network-outputs.bin")
 ANSWER_STEPS = 16
 
 

@@ -1,8 +1,9 @@
 //! The control ports. Users' scripts name them by their place or their name, so neither may change.
 
 use std::ffi::CStr;
-use std::ops::RangeInclusive;
+use std::sync::LazyLock;
 
+use kalmer::controls::*;
 use kalmer::{NoiseSource, Settings};
 
 use crate::abi::{self, RangeHint};
@@ -14,72 +15,78 @@ pub struct Choices {
     pub low_latency: bool,
 }
 
-enum Field {
-    Number(fn(&mut Choices) -> &mut f32, RangeInclusive<f32>),
-    Count(fn(&mut Choices) -> &mut usize, RangeInclusive<usize>),
-    Switch(fn(&mut Choices) -> &mut bool),
-    /// There is no way to hand a LADSPA plugin a profile, which leaves two Noise modes.
-    Neural,
-}
+/// The ports of the first labels, whose number PulseAudio holds us to. Low latency has no row.
+const FIRST_PORTS: [(&str, Option<&ControlRow>); FIRST_COUNT] = [
+    ("Reduction (dB)", Some(REDUCTION)),
+    ("Reverb (dB)", Some(REVERB)),
+    ("Hum", Some(HUM)),
+    ("Neural", Some(NOISE)),
+    ("Low latency", None),
+    ("Sensitivity (dB)", Some(SENSITIVITY)),
+    ("LPC order", Some(LPC_ORDER)),
+    ("Iterations", Some(ITERATIONS)),
+    ("CMSE threshold (dB)", Some(CMSE_THRESHOLD)),
+    ("Robust gain", Some(ROBUST_GAIN)),
+    ("Link", Some(LINK)),
+    ("Listen", Some(LISTEN)),
+];
+/// As many as the table had rows then, since Low latency stands where Bypass would.
+pub const FIRST_COUNT: usize = 12;
+pub const COUNT: usize = TABLE.len();
+const NAME_BYTES: usize = 32;
 
+#[derive(Clone, Copy)]
 pub struct Control {
-    pub name: &'static CStr,
-    field: Field,
+    /// Ends in zeros. It is not on the heap, since a host may unload the plugin.
+    name: [u8; NAME_BYTES],
+    row: Option<&'static ControlRow>,
 }
 
-pub const COUNT: usize = 12;
-
-pub static CONTROLS: [Control; COUNT] = {
-    use Field::*;
-    const fn port(name: &'static CStr, field: Field) -> Control {
-        Control { name, field }
-    }
-    [
-        port(c"Reduction (dB)", Number(|c| &mut c.settings.reduction_db, Settings::REDUCTION_DB)),
-        port(c"Reverb (dB)", Number(|c| &mut c.settings.reverb_db, Settings::REVERB_DB)),
-        port(c"Hum", Switch(|c| &mut c.settings.hum)),
-        port(c"Neural", Neural),
-        port(c"Low latency", Switch(|c| &mut c.low_latency)),
-        port(
-            c"Sensitivity (dB)",
-            Number(|c| &mut c.settings.sensitivity_db, Settings::SENSITIVITY_DB),
-        ),
-        port(c"LPC order", Count(|c| &mut c.settings.lpc_order, Settings::LPC_ORDER)),
-        port(c"Iterations", Count(|c| &mut c.settings.iterations, Settings::ITERATIONS)),
-        port(
-            c"CMSE threshold (dB)",
-            Number(|c| &mut c.settings.cmse_threshold_db, Settings::CMSE_THRESHOLD_DB),
-        ),
-        port(c"Robust gain", Switch(|c| &mut c.settings.robust_gain)),
-        port(c"Link", Switch(|c| &mut c.settings.link)),
-        port(c"Listen", Switch(|c| &mut c.settings.removed)),
-    ]
-};
+/// The first ports, and then one for each later row of the table.
+pub static CONTROLS: LazyLock<[Control; COUNT]> = LazyLock::new(|| {
+    std::array::from_fn(|at| match (FIRST_PORTS.get(at), TABLE[at]) {
+        (Some(&(name, row)), _) => Control::new(name, row),
+        (None, row) => {
+            let unit = if matches!(row.kind, Kind::Decibels(..)) { " (dB)" } else { "" };
+            Control::new(&[row.title, unit].concat(), Some(row))
+        }
+    })
+});
 
 impl Control {
+    fn new(text: &str, row: Option<&'static ControlRow>) -> Self {
+        let mut name = [0; NAME_BYTES];
+        name[..NAME_BYTES - 1].iter_mut().zip(text.bytes()).for_each(|(to, from)| *to = from);
+        Self { name, row }
+    }
+
+    pub fn name(&self) -> &CStr {
+        CStr::from_bytes_until_nul(&self.name).unwrap_or_default()
+    }
+
     /// NaN changes nothing. The engine moves a value that is out of range to the nearest end.
     pub fn apply(&self, value: f32, choices: &mut Choices) {
-        match &self.field {
+        match self.row {
             _ if value.is_nan() => {}
-            Field::Number(field, _) => *field(choices) = value,
-            Field::Count(field, _) => *field(choices) = value.round() as usize,
-            Field::Switch(field) => *field(choices) = value > 0.0,
-            Field::Neural if value > 0.0 => choices.settings.noise = NoiseSource::Neural,
-            Field::Neural => choices.settings.noise = NoiseSource::Adaptive,
+            None => choices.low_latency = value > OFF,
+            // There is no way to hand a LADSPA plugin a profile, which leaves two Noise modes.
+            Some(ControlRow { kind: Kind::Noise, .. }) => {
+                choices.settings.noise =
+                    if value > OFF { NoiseSource::Neural } else { NoiseSource::Adaptive }
+            }
+            Some(row) => row.set(&mut choices.settings, value),
         }
     }
 
     pub fn hint(&self) -> RangeHint {
-        let defaults = &mut Choices::default();
-        match &self.field {
-            Field::Number(field, range) => bounded(*field(defaults), *range.start(), *range.end()),
-            Field::Count(field, range) => {
-                let hint =
-                    bounded(*field(defaults) as f32, *range.start() as f32, *range.end() as f32);
-                RangeHint { flags: hint.flags | abi::INTEGER, ..hint }
-            }
-            Field::Switch(field) => toggled(*field(defaults)),
-            Field::Neural => toggled(defaults.settings.noise == NoiseSource::Neural),
+        let Some(row) = self.row else { return toggled(Choices::default().low_latency) };
+        let (least, most) = row.range(*Settings::LPC_ORDER.end()).into_inner();
+        let hint = bounded(row.default_value(), least, most);
+        match row.kind {
+            Kind::Decibels(..) => hint,
+            Kind::Count(..) => RangeHint { flags: hint.flags | abi::INTEGER, ..hint },
+            Kind::Switch(_) => toggled(row.default_value() == ON),
+            Kind::Noise => toggled(Settings::default().noise == NoiseSource::Neural),
         }
     }
 }

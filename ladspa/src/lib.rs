@@ -39,10 +39,11 @@ impl Ports {
         let none = RangeHint::default();
         // SoX wants a default even for a control that is an output.
         let latency = RangeHint { flags: abi::DEFAULT_0, ..none };
-        let all = (CONTROLS.iter().map(|control| (CONTROL | INPUT, control.name, control.hint())))
-            .chain([(CONTROL | OUTPUT, c"latency", latency)])
-            .chain(inputs.iter().map(|&name| (AUDIO | INPUT, name, none)))
-            .chain(outputs.iter().map(|&name| (AUDIO | OUTPUT, name, none)));
+        let all =
+            (CONTROLS.iter().map(|control| (CONTROL | INPUT, control.name(), control.hint())))
+                .chain([(CONTROL | OUTPUT, c"latency", latency)])
+                .chain(inputs.iter().map(|&name| (AUDIO | INPUT, name, none)))
+                .chain(outputs.iter().map(|&name| (AUDIO | OUTPUT, name, none)));
         let mut ports = Self {
             count: 0,
             kinds: [0; MOST_PORTS],

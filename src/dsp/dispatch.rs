@@ -4,19 +4,19 @@ use pulp::Simd;
 
 /// Compiles `$work` as a function of its own, with the instructions of `$simd`. One huge function
 /// would take minutes to compile.
-macro_rules! apart {
+macro_rules! out_of_line {
     ($simd:expr, $work:expr) => {
-        $crate::dsp::dispatch::run_apart(
+        $crate::dsp::dispatch::run_out_of_line(
             $simd,
             #[inline(always)]
             || $work,
         )
     };
 }
-pub(crate) use apart;
+pub(crate) use out_of_line;
 
 #[inline(never)]
-pub fn run_apart<S: Simd>(simd: S, work: impl FnOnce()) {
+pub fn run_out_of_line<S: Simd>(simd: S, work: impl FnOnce()) {
     simd.vectorize(work);
 }
 

@@ -1,7 +1,7 @@
 //! One vector of `f32`, with ordinary operators.
 //!
 //! Code that is generic over [`Simd`] is written once and compiled for each instruction set. It
-//! must be `#[inline(always)]` all the way up to an `apart!`, closures included: a function left
+//! must be `#[inline(always)]` all the way up to an `out_of_line!`, closures included: a function left
 //! out of line is compiled without the wider instructions. That is why `abs` and `if_above` work on
 //! bits: pulp's own versions for `f32` are not always inlined.
 //!

@@ -1,6 +1,6 @@
 //! The layers of a small neural network. Every width must be a multiple of the widest vector's.
 
-use super::dispatch::apart;
+use super::dispatch::out_of_line;
 use super::lanes::{Lanes, Simd, vectors};
 
 /// How many vectors of sums stay in registers.
@@ -45,10 +45,16 @@ pub fn add_product<S: Simd, const ROWS: usize, const IN: usize, const OUT: usize
     outputs: &mut Matrix<ROWS, OUT>,
 ) {
     if const { ROWS.is_multiple_of(TILE) } {
-        apart!(simd, add_tiles::<S, TILE, 1, IN, OUT>(simd, &inputs.0, weights, &mut outputs.0));
+        out_of_line!(
+            simd,
+            add_tiles::<S, TILE, 1, IN, OUT>(simd, &inputs.0, weights, &mut outputs.0)
+        );
     } else {
         const { assert!(ROWS.is_multiple_of(TILE) || OUT.is_multiple_of(TILE * Lanes::<S>::COUNT)) };
-        apart!(simd, add_tiles::<S, 1, TILE, IN, OUT>(simd, &inputs.0, weights, &mut outputs.0));
+        out_of_line!(
+            simd,
+            add_tiles::<S, 1, TILE, IN, OUT>(simd, &inputs.0, weights, &mut outputs.0)
+        );
     }
 }
 
@@ -121,10 +127,10 @@ fn sigmoid<S: Simd>(x: Lanes<S>) -> Lanes<S> {
     tanh(x * 0.5).mul_add(0.5, 0.5)
 }
 
-/// Steps gated recurrent units (Cho et al.). `given` comes from their input and `recalled` from
+/// Updates gated recurrent units (Cho et al.). `given` comes from their input and `recalled` from
 /// their state. Each has three parts: how far the state moves, how much it counts, and where to.
 #[inline(always)]
-pub fn step_gated<S: Simd, const ROWS: usize, const N: usize, const GATES: usize>(
+pub fn update_gated<S: Simd, const ROWS: usize, const N: usize, const GATES: usize>(
     simd: S,
     given: &Matrix<ROWS, GATES>,
     recalled: &Matrix<ROWS, GATES>,

@@ -5,6 +5,7 @@ pub mod band_kalman;
 pub mod cepstrum;
 pub mod companion;
 pub mod complex;
+pub mod delay;
 pub mod dispatch;
 pub mod filter_bank;
 pub mod history;

@@ -25,17 +25,24 @@ impl Ramp {
         self.steps_left = 0;
     }
 
-    pub fn is_resting(&self) -> bool {
-        self.steps_left == 0
+    pub fn skip(&mut self, steps: usize) {
+        self.steps_left = self.steps_left.saturating_sub(steps.try_into().unwrap_or(u32::MAX));
     }
 
-    pub fn value(&self) -> f32 {
+    /// There is none during a glide.
+    pub fn resting_value(&self) -> Option<f32> {
+        (self.steps_left == 0).then_some(self.target)
+    }
+
+    fn value(&self) -> f32 {
         self.target - self.slope * self.steps_left as f32
     }
 
-    /// Takes one step and returns the new value.
-    pub fn step(&mut self) -> f32 {
-        self.steps_left = self.steps_left.saturating_sub(1);
-        self.value()
+    /// The value after each further step, without end.
+    pub fn values(mut self) -> impl Iterator<Item = f32> {
+        std::iter::repeat_with(move || {
+            self.skip(1);
+            self.value()
+        })
     }
 }

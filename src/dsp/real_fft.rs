@@ -11,7 +11,7 @@ use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftDirection, FftPlanner};
 
 use super::complex::{ComplexLanes, ComplexRow};
-use super::dispatch::apart;
+use super::dispatch::out_of_line;
 use super::lanes::{AlignedVec, Simd, aligned, vectors};
 use super::row::Row;
 
@@ -93,7 +93,7 @@ impl RealFft {
         self.halved.transform();
         let (packed, ComplexRow { re, im }) = (&self.halved.packed, &mut self.tangled);
         (re[packed.len()], im[packed.len()]) = (packed[0].re, packed[0].im);
-        apart!(simd, {
+        out_of_line!(simd, {
             let ComplexRow { re, im } = &mut self.tangled;
             for ((re, im), value) in re.iter_mut().zip(im.iter_mut()).zip(packed.iter()) {
                 (*re, *im) = (value.re, value.im);

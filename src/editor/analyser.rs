@@ -6,7 +6,7 @@ use crate::Tones;
 use crate::dsp::row::Row;
 use crate::dsp::units::power_to_db;
 use crate::dsp::windowed_fft::Periodogram;
-use crate::engine::mix::usable;
+use crate::engine::sample::usable;
 use crate::params::feed::{
     MAX_CHANNELS, PACKET_SAMPLES, Packet, SPECTRUM_POINTS, StreamFormat, point_hz,
 };

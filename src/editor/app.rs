@@ -9,19 +9,19 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug_egui::resizable_window::ResizableWindow;
 
 use super::analyser::Analyser;
-use super::deck::Deck;
+use super::deck::{Deck, Shape};
 use super::profile_panel::ProfilePanel;
 use super::spectrogram::Spectrogram;
 use super::status::{Message, Status};
 use super::theme::{self, Cut};
-use super::{header, meters, route_row, spectrum};
+use super::{header, meters, method_row, route_row, spectrum};
+use crate::controls::SENSITIVITY;
+use crate::params::Parameters;
 use crate::params::feed::Feed;
-use crate::params::{NoiseChoice, Parameters};
-use crate::{Control, Method};
+use crate::{Control, Method, NoiseSource};
 
 const DEFAULT_SIZE: Vec2 = vec2(1000.0, 680.0);
 const SMALLEST_SIZE: Vec2 = vec2(880.0, 590.0);
-const METHOD_ROW_HEIGHT: f32 = 40.0;
 const FRAME_PERIOD: Duration = Duration::from_millis(30);
 /// With no audio for this long, the host has stopped and the displays go blank.
 const STALE_S: f64 = 0.5;
@@ -35,7 +35,7 @@ pub fn smallest_size(parameters: &Parameters) -> Vec2 {
 }
 
 fn extra_rows(parameters: &Parameters) -> Vec2 {
-    let method = parameters.lab.as_ref().map(|_| METHOD_ROW_HEIGHT);
+    let method = parameters.lab.as_ref().map(|_| method_row::HEIGHT);
     let route = parameters.route.lock().as_ref().map(|_| route_row::HEIGHT);
     vec2(0.0, method.into_iter().chain(route).map(|height| height + theme::GAP).sum())
 }
@@ -123,7 +123,7 @@ impl App {
 
         header::title_row(ui, rect.cut_top(30.0), &deck);
         if let Some(lab) = &self.parameters.lab {
-            header::method_row(ui, rect.cut_top(METHOD_ROW_HEIGHT), &deck, lab);
+            method_row::show(ui, rect.cut_top(method_row::HEIGHT), &deck, lab);
         }
         if let Some(route) = self.parameters.route.lock().clone() {
             route_row::show(ui, rect.cut_top(route_row::HEIGHT), &route);
@@ -144,7 +144,7 @@ impl App {
         deck.output(ui, bottom.cut_left(side_width));
         deck.filter(ui, bottom.cut_left(bottom.width() * 0.58));
         let mut noise = theme::card(ui, bottom, "NOISE");
-        deck.sensitivity(ui, noise.cut_left(noise.width() * 0.34));
+        deck.control(ui, noise.cut_left(noise.width() * 0.34), SENSITIVITY, Shape::Column);
         let has_profiles =
             self.parameters.method().has(Control::Noise) || self.profile.is_learning();
         self.profile.show(
@@ -163,9 +163,9 @@ impl App {
     }
 
     fn standing_message(&self) -> Message {
-        let controls = &self.parameters.controls;
-        let wants_profile = controls.noise.value() == NoiseChoice::Profile
-            && self.parameters.method().has(Control::Noise);
+        let settings = self.parameters.controls.settings();
+        let wants_profile =
+            settings.noise == NoiseSource::Profile && self.parameters.method().has(Control::Noise);
         let highest_order = *self.method.lpc_orders().end();
         let route_warning = self.parameters.route.lock().clone().and_then(|route| route.warning);
         if let Some(obstacle) = *self.parameters.obstacle.lock() {
@@ -174,17 +174,15 @@ impl App {
             Message::warning(warning)
         } else if self.profile.is_learning() {
             Message::notice("Play a few seconds of room tone with no voice, then press Stop.")
-        } else if controls.bypass.value() {
+        } else if settings.bypass {
             Message::warning("Bypass is on: you are hearing the input.")
-        } else if controls.listen.value() {
+        } else if settings.removed {
             Message::warning("Listen is on: you are hearing only what is taken out.")
         } else if wants_profile && self.parameters.profile.seconds().is_none() {
             Message::warning(
                 "There is no profile yet, so the noise estimate is adaptive. Press Learn during room tone.",
             )
-        } else if controls.lpc_order.value() as usize > highest_order
-            && self.method.has(Control::LpcOrder)
-        {
+        } else if settings.lpc_order > highest_order && self.method.has(Control::LpcOrder) {
             let title = self.method.title();
             Message::warning(format!("{title} goes no higher than LPC order {highest_order}."))
         } else if self.method != Method::Subband {

@@ -3,6 +3,7 @@
 mod analyser;
 mod app;
 mod closing;
+mod comparison;
 mod deck;
 mod file_chooser;
 mod header;
@@ -10,6 +11,8 @@ mod keys;
 mod knob;
 mod library;
 mod meters;
+mod method_row;
+mod preset_menu;
 mod profile_files;
 mod profile_panel;
 mod route_row;

@@ -10,8 +10,8 @@ use nice_plug_egui::baseview::PlatformHandle;
 
 use super::file_chooser::{Chosen, FileChooser, Transfer};
 use super::status::Message;
-use crate::params::{NoiseChoice, Parameters, set_in_one_gesture, write_whole};
-use crate::{NoiseProfile, ProfileError};
+use crate::params::{Parameters, write_whole};
+use crate::{NoiseProfile, NoiseSource, ProfileError};
 
 #[derive(Default)]
 pub struct ProfileFiles {
@@ -85,7 +85,7 @@ fn import(path: &Path, parameters: &Parameters, setter: &ParamSetter) -> Message
     match File::open(path).map_err(ProfileError::from).and_then(NoiseProfile::from_json) {
         Ok(profile) => {
             parameters.change_profile(Some(profile));
-            set_in_one_gesture(setter, &parameters.controls.noise, NoiseChoice::Profile);
+            parameters.controls.choose_noise(setter, NoiseSource::Profile);
             Message::notice(format!("Imported {}.", name(path)))
         }
         Err(cause) => Message::warning(format!("Cannot import {}: {cause}.", name(path))),

@@ -7,9 +7,9 @@ use super::file_chooser::Transfer;
 use super::profile_files::ProfileFiles;
 use super::status::{Message, Status};
 use super::theme::{self, Cut};
-use crate::ProfileLearner;
+use crate::params::Parameters;
 use crate::params::feed::{Packet, StreamFormat};
-use crate::params::{NoiseChoice, Parameters, set_in_one_gesture};
+use crate::{NoiseSource, ProfileLearner};
 
 /// The progress bar is full here. More does no harm.
 const ENOUGH_S: f32 = 3.0;
@@ -134,7 +134,7 @@ impl ProfilePanel {
         }
         let outcome = self.finish(parameters);
         if outcome.is_ok() {
-            set_in_one_gesture(setter, &parameters.controls.noise, NoiseChoice::Profile);
+            parameters.controls.choose_noise(setter, NoiseSource::Profile);
         }
         status.tell(outcome.unwrap_or_else(|refusal| refusal));
     }
@@ -157,17 +157,17 @@ fn choose_source(ui: &mut Ui, mut row: Rect, parameters: &Parameters, setter: &P
     let sources = [
         (
             "Adaptive",
-            NoiseChoice::Adaptive,
+            NoiseSource::Adaptive,
             "Follows the noise as it changes. Needs no setting up.",
         ),
         (
             "Profile",
-            NoiseChoice::Profile,
+            NoiseSource::Profile,
             "Removes the learned noise from the first sample on, and never mistakes a held note for it.",
         ),
         (
             "Neural",
-            NoiseChoice::Neural,
+            NoiseSource::Neural,
             "A small network finds the voice, so that noise which comes and goes, such as typing and traffic, goes too.",
         ),
     ];
@@ -176,11 +176,11 @@ fn choose_source(ui: &mut Ui, mut row: Rect, parameters: &Parameters, setter: &P
     ui.spacing_mut().button_padding.x = 1.0;
     let widest = row.cut_left(row.width() * 0.36);
     let places = [widest].into_iter().chain(row.columns::<2>());
-    let noise = &parameters.controls.noise;
+    let noise = parameters.controls.settings().noise;
     for (rect, (name, choice, help)) in places.zip(sources) {
         let button = Button::new(RichText::new(name).small()).wrap_mode(TextWrapMode::Extend);
-        if press(&mut ui, rect, button.selected(noise.value() == choice), true, help) {
-            set_in_one_gesture(setter, noise, choice);
+        if press(&mut ui, rect, button.selected(noise == choice), true, help) {
+            parameters.controls.choose_noise(setter, choice);
         }
     }
 }

@@ -123,3 +123,9 @@ impl Cut for Rect {
         std::array::from_fn(|_| self.cut_left(width))
     }
 }
+
+/// Lays its widgets out from left to right.
+pub fn row(ui: &mut Ui, rect: Rect) -> Ui {
+    let layout = egui::Layout::left_to_right(egui::Align::Center);
+    ui.new_child(egui::UiBuilder::new().max_rect(rect).layout(layout))
+}

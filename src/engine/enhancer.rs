@@ -2,17 +2,17 @@
 
 use pulp::Arch;
 
+use super::denoise::Denoise;
 use super::grid::Grid;
-use super::hop::HopFilter;
-use super::mix::Mix;
-use super::{Denoiser, Error, NoiseProfile, Sealed, Settings, Tones, check_format};
+use super::mix::{Mix, Parts};
+use super::{Denoiser, Error, NoiseProfile, Sealed, Settings, Tones, check_block, check_format};
 use crate::dsp::band_kalman::MAX_ORDER;
 use crate::dsp::units::power_to_db;
 
 /// The subband Kalman denoiser, with a latency of at most 20 ms, or 8 ms for live use.
 pub struct Enhancer {
     arch: Arch,
-    filter: HopFilter,
+    denoise: Denoise,
     mix: Mix,
     hop_samples: usize,
     filled_samples: usize,
@@ -43,14 +43,27 @@ impl Enhancer {
     }
 
     fn on(grid: Grid, channels: usize, settings: &Settings) -> Self {
-        let settings = settings.clamped(MAX_ORDER);
+        let settings = &settings.clamped(MAX_ORDER);
         Self {
             arch: Arch::new(),
-            filter: HopFilter::new(grid, channels, settings),
-            mix: Mix::new(grid.sample_rate_hz, channels, grid.latency_samples(), &settings),
+            denoise: Denoise::new(grid, channels, settings.into()),
+            mix: Mix::new(grid.sample_rate_hz, channels, grid.latency_samples(), settings.into()),
             hop_samples: grid.hop_samples,
             filled_samples: 0,
         }
+    }
+
+    /// The chain, on one channel's samples within one hop. Each stage plays what it made of the
+    /// hops before.
+    fn exchange(&mut self, channel: usize, samples: &mut [f32]) {
+        let in_hop = self.filled_samples..self.filled_samples + samples.len();
+        let (speech, tail) = self.denoise.exchange(channel, in_hop, samples);
+        self.mix.blend(channel, samples, Parts { speech, tail, ..Parts::default() });
+    }
+
+    /// The chain's work on a hop, once every channel has all of it.
+    fn finish_hop(&mut self) {
+        self.arch.dispatch(&mut self.denoise);
     }
 }
 
@@ -62,51 +75,47 @@ impl Denoiser for Enhancer {
     }
 
     fn set_settings(&mut self, settings: &Settings) {
-        let settings = settings.clamped(MAX_ORDER);
-        self.filter.set_settings(settings);
-        self.mix.set_settings(&settings);
+        let settings = &settings.clamped(MAX_ORDER);
+        self.denoise.set_settings(settings.into());
+        self.mix.set_settings(settings.into());
     }
 
     fn set_profile(&mut self, profile: Option<&NoiseProfile>) {
-        self.filter.set_profile(profile);
+        self.denoise.set_profile(profile);
     }
 
     fn process(&mut self, block: &mut [&mut [f32]]) -> Result<(), Error> {
-        self.mix.process(block, |block, mut chunk, tails| {
-            let first = chunk.start;
-            while !chunk.is_empty() {
-                let length = chunk.len().min(self.hop_samples - self.filled_samples);
-                for (channel, samples) in block.iter_mut().enumerate() {
-                    let samples = &mut samples[chunk.start..][..length];
-                    let tail =
-                        tails.get_mut(channel).map(|all| &mut all[chunk.start - first..][..length]);
-                    self.filter.exchange(channel, self.filled_samples, samples, tail);
-                }
-                chunk.start += length;
-                self.filled_samples += length;
-                if self.filled_samples == self.hop_samples {
-                    self.filled_samples = 0;
-                    self.arch.dispatch(&mut self.filter);
-                }
+        let (length, mut start) = (check_block(block, self.mix.channels())?, 0);
+        while start < length {
+            let count = (length - start).min(self.hop_samples - self.filled_samples);
+            for (channel, samples) in block.iter_mut().enumerate() {
+                self.exchange(channel, &mut samples[start..][..count]);
             }
-        })
+            self.mix.advance(count);
+            start += count;
+            self.filled_samples = (self.filled_samples + count) % self.hop_samples;
+            if self.filled_samples == 0 {
+                self.finish_hop();
+            }
+        }
+        Ok(())
     }
 
     fn reset(&mut self) {
-        self.filter.reset();
+        self.denoise.reset();
         self.mix.reset();
         self.filled_samples = 0;
     }
 
     fn noise_density_db(&self, hz: f32) -> Option<f32> {
-        self.filter.noise_density(hz).filter(|&density| density > 0.0).map(power_to_db)
+        self.denoise.noise_density(hz).filter(|&density| density > 0.0).map(power_to_db)
     }
 
     fn tones(&self) -> Tones {
-        self.filter.tones()
+        self.denoise.tones()
     }
 
     fn split_hz(&self) -> Option<f32> {
-        Some(self.filter.split_hz())
+        Some(self.denoise.split_hz())
     }
 }

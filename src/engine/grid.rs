@@ -3,9 +3,9 @@
 use crate::dsp::row::Row;
 
 const HOP_MS: usize = 4;
-/// The analysis, and all that follows from it, moves in steps of this many hops. Windows a hop
+/// The analysis, and all that follows from it, moves in strides of this many hops. Windows a hop
 /// apart are nearly the same.
-pub const STEP_HOPS: usize = 2;
+pub const STRIDE_HOPS: usize = 2;
 /// The analysis window is 32 ms long.
 pub const WINDOW_HOPS: usize = 8;
 /// Bands lie 125 Hz apart and bins 31.25 Hz.
@@ -74,17 +74,17 @@ impl Grid {
         self.hop_samples as f32 / self.sample_rate_hz as f32
     }
 
-    pub fn step_s(self) -> f32 {
-        (STEP_HOPS * self.hop_samples) as f32 / self.sample_rate_hz as f32
+    pub fn stride_s(self) -> f32 {
+        (STRIDE_HOPS * self.hop_samples) as f32 / self.sample_rate_hz as f32
     }
 
-    pub fn steps(self, seconds: f32) -> usize {
-        (seconds / self.step_s()).round() as usize
+    pub fn strides(self, seconds: f32) -> usize {
+        (seconds / self.stride_s()).round() as usize
     }
 
-    /// How far a follower with this time constant moves towards its target in one step.
+    /// How far a follower with this time constant moves towards its target in one stride.
     pub fn rate(self, seconds: f32) -> f32 {
-        1.0 - (-self.step_s() / seconds).exp()
+        1.0 - (-self.stride_s() / seconds).exp()
     }
 }
 

@@ -8,7 +8,7 @@ use crate::Settings;
 use crate::dsp::autoregression::{TINY_POWER, flushed};
 use crate::dsp::history::History;
 use crate::dsp::sinc::Sinc;
-use crate::engine::mix::usable;
+use crate::engine::sample::usable;
 
 use super::frames::Stream;
 

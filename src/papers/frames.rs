@@ -6,7 +6,7 @@ use crate::Settings;
 use crate::dsp::autoregression::{add_autocorrelation, dot, flushed};
 use crate::dsp::history::History;
 use crate::dsp::units::db_to_power;
-use crate::engine::mix::usable;
+use crate::engine::sample::usable;
 
 /// 32 ms at 16 kHz.
 pub const MAX_FRAME_SAMPLES: usize = 512;

@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::Settings;
 use crate::dsp::companion::MAX_SPEECH_ORDER;
+use crate::{Control, Settings};
 
 /// What a [`Lab`](crate::Lab) runs: the default engine, or a method as its paper gives it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,34 +26,6 @@ pub enum Method {
     Tracker,
     /// Modified Yule-Walker equations, with the gain iteration of Carew and Bélanger.
     AdaptiveGain,
-}
-
-/// A control that not every [`Method`] need have. Reduction, Listen and Bypass always apply.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Control {
-    /// [`Settings::sensitivity_db`].
-    Sensitivity,
-    /// [`Settings::lpc_order`].
-    LpcOrder,
-    /// [`Settings::iterations`].
-    Iterations,
-    /// [`Settings::cmse_threshold_db`].
-    CmseThreshold,
-    /// [`Settings::robust_gain`].
-    RobustGain,
-    /// [`Settings::noise`], and noise profiles.
-    Noise,
-    /// [`Settings::link`].
-    Link,
-    /// [`QmfOptions::bands`].
-    Bands,
-    /// [`QmfOptions::noise_model`].
-    NoiseModel,
-    /// [`Settings::reverb_db`].
-    Reverb,
-    /// [`Settings::hum`].
-    Hum,
 }
 
 impl Method {

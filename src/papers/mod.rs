@@ -16,4 +16,4 @@ mod roy;
 mod tracker;
 
 pub use lab::Lab;
-pub use method::{Control, Method, QmfBands, QmfNoiseModel, QmfOptions};
+pub use method::{Method, QmfBands, QmfNoiseModel, QmfOptions};

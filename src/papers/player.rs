@@ -9,7 +9,9 @@ use super::roy::{Iterative, Wavelet};
 use super::tracker::Tracker;
 use super::{Method, QmfOptions};
 use crate::dsp::units::power_to_db;
-use crate::engine::mix::Mix;
+use crate::engine::check_block;
+use crate::engine::mix::{Mix, Parts};
+use crate::engine::sample::usable;
 use crate::{Error, Settings};
 
 pub struct Player {
@@ -66,7 +68,7 @@ impl Player {
             },
             method: Method::SinglePass,
             bridge,
-            mix: Mix::new(sample_rate_hz, channels, full_latency, settings),
+            mix: Mix::new(sample_rate_hz, channels, full_latency, settings.into()),
             settings: *settings,
             samples: vec![0.0; channels],
         }
@@ -87,7 +89,7 @@ impl Player {
 
     pub fn set_settings(&mut self, settings: &Settings) {
         self.settings = *settings;
-        self.mix.set_settings(settings);
+        self.mix.set_settings(settings.into());
     }
 
     pub fn process(&mut self, block: &mut [&mut [f32]]) -> Result<(), Error> {
@@ -96,16 +98,18 @@ impl Player {
             settings.iterations = 1;
         }
         let (stream, samples) = (self.methods.stream(self.method), &mut self.samples);
-        self.mix.process(block, |block, chunk, _| {
-            for n in chunk {
-                samples.iter_mut().zip(&*block).for_each(|(sample, channel)| *sample = channel[n]);
-                match &mut self.bridge {
-                    Some(bridge) => bridge.exchange(samples, stream, &settings),
-                    None => stream.exchange(samples, &settings),
-                }
-                block.iter_mut().zip(&*samples).for_each(|(channel, sample)| channel[n] = *sample);
+        for n in 0..check_block(block, samples.len())? {
+            samples.iter_mut().zip(&*block).for_each(|(sample, all)| *sample = usable(all[n]));
+            match &mut self.bridge {
+                Some(bridge) => bridge.exchange(samples, stream, &settings),
+                None => stream.exchange(samples, &settings),
             }
-        })
+            for (channel, (all, speech)) in block.iter_mut().zip(samples.chunks(1)).enumerate() {
+                self.mix.blend(channel, &mut all[n..=n], Parts { speech, ..Parts::default() });
+            }
+            self.mix.advance(1);
+        }
+        Ok(())
     }
 
     pub fn noise_density_db(&self, hz: f32) -> Option<f32> {

@@ -1,121 +1,113 @@
-//! The parameters that every plugin has. Their IDs and ranges are in users' projects: keep them.
+//! The parameters that every plugin has: one for each row of the table of controls.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
-use super::Edition;
-use crate::{Method, NoiseSource, Settings};
+use super::choice::Choice;
+use crate::controls::{BYPASS, ControlRow, Kind, ON, TABLE};
+use crate::{NoiseSource, Settings};
 
-#[derive(Enum, Clone, Copy, Debug, PartialEq, Eq)]
-pub enum NoiseChoice {
-    #[id = "adaptive"]
-    Adaptive,
-    #[id = "profile"]
-    Profile,
-    #[id = "neural"]
-    Neural,
+pub enum Parameter {
+    Decibels(FloatParam),
+    Count(IntParam),
+    Switch(BoolParam),
+    Noise(EnumParam<Choice<NoiseSource>>),
 }
 
-impl From<NoiseSource> for NoiseChoice {
-    fn from(source: NoiseSource) -> Self {
-        match source {
-            NoiseSource::Adaptive => Self::Adaptive,
-            NoiseSource::Profile => Self::Profile,
-            NoiseSource::Neural => Self::Neural,
+impl Parameter {
+    /// None has a smoother: the engine fades every change itself, the same for all front ends.
+    fn new(row: &ControlRow, max_lpc_order: usize) -> Self {
+        let (title, default, range) = (row.title, row.default_value(), row.range(max_lpc_order));
+        match row.kind {
+            Kind::Decibels(..) => Self::Decibels(decibels(title, default, range)),
+            Kind::Count(..) => Self::Count(count(title, default, range)),
+            Kind::Switch(_) if row.id == BYPASS.id => {
+                Self::Switch(switch(title, default == ON).make_bypass())
+            }
+            Kind::Switch(_) => Self::Switch(switch(title, default == ON)),
+            Kind::Noise => Self::Noise(EnumParam::new(title, Choice::from_index(default as usize))),
+        }
+    }
+
+    fn value(&self) -> f32 {
+        match self {
+            Self::Decibels(param) => param.value(),
+            Self::Count(param) => param.value() as f32,
+            Self::Switch(param) => param.value().into(),
+            Self::Noise(param) => param.value().to_index() as f32,
+        }
+    }
+
+    pub fn set(&self, setter: &ParamSetter, value: f32) {
+        match self {
+            Self::Decibels(param) => set_in_one_gesture(setter, param, value),
+            Self::Count(param) => set_in_one_gesture(setter, param, value.min(MOST_COUNT) as i32),
+            Self::Switch(param) => set_in_one_gesture(setter, param, value == ON),
+            Self::Noise(param) => {
+                set_in_one_gesture(setter, param, Choice::from_index(value as usize))
+            }
+        }
+    }
+
+    pub fn as_ptr(&self) -> ParamPtr {
+        match self {
+            Self::Decibels(param) => param.as_ptr(),
+            Self::Count(param) => param.as_ptr(),
+            Self::Switch(param) => param.as_ptr(),
+            Self::Noise(param) => param.as_ptr(),
         }
     }
 }
 
-#[derive(Params)]
-pub struct Controls {
-    #[id = "reduction"]
-    pub reduction_db: FloatParam,
-    #[id = "sensitivity"]
-    pub sensitivity_db: FloatParam,
-    #[id = "lpc_order"]
-    pub lpc_order: IntParam,
-    #[id = "iterations"]
-    pub iterations: IntParam,
-    #[id = "cmse_threshold"]
-    pub cmse_threshold_db: FloatParam,
-    #[id = "robust_gain"]
-    pub robust_gain: BoolParam,
-    #[id = "noise"]
-    pub noise: EnumParam<NoiseChoice>,
-    #[id = "link"]
-    pub link: BoolParam,
-    #[id = "listen"]
-    pub listen: BoolParam,
-    #[id = "bypass"]
-    pub bypass: BoolParam,
-    /// Listed after the Lab's parameters, since some hosts know a parameter by its place.
-    pub room: RoomControls,
-}
+/// A larger count is taken for this, which the framework's sums cannot overflow from.
+const MOST_COUNT: f32 = 1e6;
 
-#[derive(Params)]
-pub struct RoomControls {
-    #[id = "reverb"]
-    pub reverb_db: FloatParam,
-    #[id = "hum"]
-    pub hum: BoolParam,
-}
+/// In the table's order.
+pub struct Controls(Vec<Parameter>);
 
 impl Controls {
-    /// None has a smoother: the engine fades every change itself, the same for all front ends.
-    pub fn new(edition: Edition) -> Self {
-        let default = Settings::default();
-        let lpc_orders = match edition {
-            Edition::Kalmer | Edition::Live => Settings::LPC_ORDER,
-            Edition::Lab => Method::Wavelet.lpc_orders(),
-        };
-        Self {
-            reduction_db: decibels("Reduction", default.reduction_db, Settings::REDUCTION_DB),
-            sensitivity_db: decibels(
-                "Sensitivity",
-                default.sensitivity_db,
-                Settings::SENSITIVITY_DB,
-            ),
-            lpc_order: count("LPC order", default.lpc_order, lpc_orders),
-            iterations: count("Iterations", default.iterations, Settings::ITERATIONS),
-            cmse_threshold_db: decibels(
-                "CMSE threshold",
-                default.cmse_threshold_db,
-                Settings::CMSE_THRESHOLD_DB,
-            ),
-            robust_gain: switch("Robust gain", default.robust_gain),
-            noise: EnumParam::new("Noise", default.noise.into()),
-            link: switch("Link stereo", default.link),
-            listen: switch("Listen", default.removed),
-            bypass: switch("Bypass", default.bypass).make_bypass(),
-            room: RoomControls {
-                reverb_db: decibels("Reverb", default.reverb_db, Settings::REVERB_DB),
-                hum: switch("Hum", default.hum),
-            },
-        }
+    pub fn new(max_lpc_order: usize) -> Self {
+        Self(TABLE.iter().map(|row| Parameter::new(row, max_lpc_order)).collect())
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&'static ControlRow, &Parameter)> {
+        TABLE.iter().copied().zip(&self.0)
+    }
+
+    pub fn get(&self, row: &ControlRow) -> &Parameter {
+        &self.0[TABLE.iter().take_while(|other| other.id != row.id).count()]
     }
 
     /// Reads atomics only, so the audio thread may call it.
     pub fn settings(&self) -> Settings {
-        Settings {
-            reduction_db: self.reduction_db.value(),
-            sensitivity_db: self.sensitivity_db.value(),
-            lpc_order: self.lpc_order.value() as usize,
-            iterations: self.iterations.value() as usize,
-            cmse_threshold_db: self.cmse_threshold_db.value(),
-            robust_gain: self.robust_gain.value(),
-            noise: match self.noise.value() {
-                NoiseChoice::Adaptive => NoiseSource::Adaptive,
-                NoiseChoice::Profile => NoiseSource::Profile,
-                NoiseChoice::Neural => NoiseSource::Neural,
-            },
-            link: self.link.value(),
-            removed: self.listen.value(),
-            bypass: self.bypass.value(),
-            reverb_db: self.room.reverb_db.value(),
-            hum: self.room.hum.value(),
+        let mut settings = Settings::default();
+        self.iter().for_each(|(row, parameter)| row.set(&mut settings, parameter.value()));
+        settings
+    }
+
+    pub fn choose_noise(&self, setter: &ParamSetter, noise: NoiseSource) {
+        self.set(setter, &Settings { noise, ..self.settings() });
+    }
+
+    /// Sets all but the monitors, each in a gesture of its own.
+    pub fn set(&self, setter: &ParamSetter, settings: &Settings) {
+        let present = self.settings();
+        for (row, parameter) in self.iter().filter(|(row, _)| !row.is_monitor) {
+            if row.get(settings) != row.get(&present) {
+                parameter.set(setter, row.get(settings));
+            }
         }
+    }
+}
+
+/// Leaves a parameter that already has the value alone, so that the host records nothing for it.
+pub fn set_in_one_gesture<P: Param>(setter: &ParamSetter, param: &P, value: P::Plain) {
+    if param.unmodulated_plain_value() != value {
+        setter.begin_set_parameter(param);
+        setter.set_parameter(param, value);
+        setter.end_set_parameter(param);
     }
 }
 
@@ -126,10 +118,10 @@ fn decibels(name: &str, default: f32, range: RangeInclusive<f32>) -> FloatParam 
         .with_string_to_value(Arc::new(parse_number))
 }
 
-fn count(name: &str, default: usize, range: RangeInclusive<usize>) -> IntParam {
+fn count(name: &str, default: f32, range: RangeInclusive<f32>) -> IntParam {
     let range = IntRange::Linear { min: *range.start() as i32, max: *range.end() as i32 };
     IntParam::new(name, default as i32, range).with_string_to_value(Arc::new(|text| {
-        parse_number(text).map(|number| number.round().clamp(0.0, 1e6) as i32)
+        parse_number(text).map(|number| number.round().clamp(0.0, MOST_COUNT) as i32)
     }))
 }
 

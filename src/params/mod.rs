@@ -1,25 +1,29 @@
 //! Host parameters, stored state, and the lock-free links to the audio thread.
 
 mod changes;
+mod choice;
 mod controls;
 pub mod feed;
+mod fields;
 mod lab;
 mod migration;
+mod parameters;
 mod profile_slot;
 mod route;
 mod sound;
 mod state;
 mod whole_file;
+mod workspace;
 
-pub use changes::Changes;
-pub use controls::{Controls, NoiseChoice};
-pub use lab::{Choice, LabControls};
-pub use profile_slot::{ProfileReader, ProfileSlot};
-pub use route::Route;
-pub use sound::{Sound, set_in_one_gesture};
-pub use state::Parameters;
+pub use choice::Choice;
+pub use controls::{Parameter, set_in_one_gesture};
 #[cfg(any(test, feature = "standalone"))]
-pub use state::Refusal;
+pub use fields::Refusal;
+pub use lab::LabControls;
+pub use parameters::Parameters;
+pub use profile_slot::ProfileReader;
+pub use route::Route;
+pub use sound::Sound;
 pub use whole_file::write_whole;
 
 /// Which of the plugins.

@@ -1,9 +1,7 @@
 //! The hosts' entry points. The IDs here are in users' projects: keep them.
 
 mod clap_entry;
-#[cfg(any(test, feature = "standalone"))]
-pub mod live;
-mod processor;
+pub mod processor;
 
 use std::sync::Arc;
 

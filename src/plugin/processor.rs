@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::engine::mix::playable;
+use crate::engine::sample::playable;
 use crate::params::feed::{Feed, StreamFormat, Tap};
 use crate::params::{Edition, Parameters, ProfileReader};
 use crate::{Denoiser, Enhancer, Error, Lab, Settings};

@@ -1,6 +1,6 @@
 //! Copies and removes a file or a whole folder, since a bundle may be either.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 pub fn copy(from: &Path, to: &Path) -> io::Result<()> {
@@ -20,4 +20,20 @@ pub fn remove(path: &Path) -> io::Result<()> {
         Ok(_) => fs::remove_file(path),
         Err(_) => Ok(()),
     }
+}
+
+fn staged(installed: &Path) -> PathBuf {
+    installed.with_added_extension("new")
+}
+
+/// Copies beside the old bundle, since writing into a library that a running DAW has loaded would
+/// crash the DAW.
+pub fn stage(bundle: &Path, installed: &Path) -> io::Result<()> {
+    remove(&staged(installed))?;
+    copy(bundle, &staged(installed))
+}
+
+pub fn swap_in(installed: &Path) -> io::Result<()> {
+    remove(installed)?;
+    fs::rename(staged(installed), installed)
 }

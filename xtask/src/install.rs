@@ -2,11 +2,11 @@
 
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::{env, fs, io};
+use std::{env, io};
 
 use anyhow::{Context, Result};
 
-use crate::files::{copy, remove};
+use crate::files::{remove, stage, swap_in};
 
 /// A bundle's folders, as the VST3 and CLAP specifications give them.
 pub struct Destination {
@@ -86,24 +86,10 @@ fn refusal(path: &Path) -> String {
     format!("cannot write {}; close your DAW and check that the folder is yours", path.display())
 }
 
-fn staged(installed: &Path) -> PathBuf {
-    installed.with_added_extension("new")
-}
-
-/// Copies beside the old bundle, since writing into a library that a running DAW has loaded would
-/// crash the DAW.
-pub fn stage(bundle: &Path, installed: &Path) -> io::Result<()> {
-    remove(&staged(installed))?;
-    copy(bundle, &staged(installed))
-}
-
-pub fn swap_in(installed: &Path) -> io::Result<()> {
-    remove(installed)?;
-    fs::rename(staged(installed), installed)
-}
-
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[test]

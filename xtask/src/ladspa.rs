@@ -5,8 +5,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use crate::files::{copy, remove};
-use crate::{Build, PACKAGES, cargo, install, run};
+use crate::files::{copy, remove, stage, swap_in};
+use crate::{Build, PACKAGES, cargo, run};
 
 const PLUGIN: &str = "kalmer_ladspa.so";
 const PIPEWIRE_FILES: &str = "ladspa/pipewire";
@@ -26,8 +26,8 @@ pub fn install(bundles: &Path) -> Result<()> {
     if IS_WANTED {
         let home = env::home_dir().context("cannot find your home folder")?;
         let installed = home.join(".ladspa").join(PLUGIN);
-        install::stage(&bundles.join(PLUGIN), &installed)
-            .and_then(|()| install::swap_in(&installed))
+        stage(&bundles.join(PLUGIN), &installed)
+            .and_then(|()| swap_in(&installed))
             .with_context(|| format!("cannot write {}", installed.display()))?;
         println!("Installed {}", installed.display());
         println!("  For OBS and calls, run `{PIPEWIRE_FILES}/kalmer-microphone install`.");

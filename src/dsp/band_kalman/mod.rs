@@ -2,7 +2,10 @@
 //!
 //! Each band is an autoregressive process in white noise. Models and covariances are in units of
 //! the noise, so the measurement variance is 1, while states are in units of the signal. Channels
-//! that are stepped together share a model and a covariance, and so get the same filter.
+//! that are updated together share a model and a covariance, and so get the same filter.
+//!
+//! Equation numbers such as (2.40) are those of Roy's thesis, and plain ones such as (44) those of
+//! the paper on robustness-metric tuning: see docs/papers.md.
 //!
 //! Each `new` makes a [`Row::template`]. From `sharp_bands` up, a multiple of the widest vector, the
 //! order is always 1.
@@ -16,7 +19,7 @@ mod tests;
 use std::ops::Range;
 
 use super::complex::{ComplexLanes, ComplexRow};
-use super::dispatch::apart;
+use super::dispatch::out_of_line;
 use super::lanes::{MAX_LANES, Simd, vectors};
 use super::row::Row;
 use super::state::clone_in_place;
@@ -109,7 +112,7 @@ impl BandKalman {
     }
 
     /// Takes in every channel's `observed` sample.
-    pub fn step<S: Simd>(
+    pub fn update<S: Simd>(
         &mut self,
         simd: S,
         model: &BandModel,
@@ -121,13 +124,15 @@ impl BandKalman {
         let (sharp, plain) = (0..sharp_bands, sharp_bands..model.noise.len());
         // Orders 1 and 2 get code of their own, whose loops unroll. The others share one copy: a
         // copy for each, on each instruction set, takes minutes to compile.
-        apart!(simd, self.step_bands::<S, 2>(simd, 2, plain, model, passes, channels));
+        out_of_line!(simd, self.update_bands::<S, 2>(simd, 2, plain, model, passes, channels));
         if passes.order == 2 {
-            apart!(simd, self.step_bands::<S, 3>(simd, 3, sharp, model, passes, channels));
+            out_of_line!(simd, self.update_bands::<S, 3>(simd, 3, sharp, model, passes, channels));
         } else {
-            apart!(simd, {
+            out_of_line!(simd, {
                 let size = passes.order.min(MAX_ORDER) + 1;
-                self.step_bands::<S, { MAX_ORDER + 1 }>(simd, size, sharp, model, passes, channels)
+                self.update_bands::<S, { MAX_ORDER + 1 }>(
+                    simd, size, sharp, model, passes, channels,
+                )
             });
         }
     }
@@ -147,7 +152,7 @@ impl BandKalman {
 
     /// Arrays have room for `ROOM` entries, of which `size = order + 1` are used.
     #[inline(always)]
-    fn step_bands<S: Simd, const ROOM: usize>(
+    fn update_bands<S: Simd, const ROOM: usize>(
         &mut self,
         simd: S,
         size: usize,
@@ -204,7 +209,8 @@ impl BandKalman {
         }
     }
 
-    /// The companion form shifts the old covariance down the diagonal, behind a new first column.
+    /// (2.30). The companion form shifts the old covariance down the diagonal, behind a new first
+    /// column.
     #[inline(always)]
     fn store_covariance<S: Simd, const ROOM: usize>(
         &mut self,

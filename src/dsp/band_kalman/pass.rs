@@ -37,6 +37,7 @@ impl<S: Simd, const ROOM: usize> Pass<S, ROOM> {
         let mut lpc = [zero; ROOM];
         let drive = levinson(&acf, &mut lpc[..size - 1]);
 
+        // The predicted covariance (2.41).
         let (mut column, mut carried) = ([zero; ROOM], zero);
         for row in 0..size - 1 {
             for (error, coefficient) in covariance[row].iter().zip(&lpc[..size - 1]) {
@@ -47,15 +48,16 @@ impl<S: Simd, const ROOM: usize> Pass<S, ROOM> {
         let predicted = carried.re.max(0.0) + drive;
         column[0] = ComplexLanes::from_real(predicted);
 
-        // The robustness metric J2 is drive / predicted. Weighting it by the noise's share of the
-        // innovation spares clean speech.
+        // The gain (2.43), scaled as in (46) by the robustness metric (44), drive / predicted.
+        // Weighting that by the noise's share of the innovation spares clean speech.
         let noise_share = 1.0 / (predicted + 1.0);
         let trust = 1.0 - robustness * noise_share * drive / predicted;
         let gain_scale = trust * noise_share;
-        // Joseph's form, which holds for a gain that is not the optimal one.
+        // Joseph's form (2.30), which holds for a gain that is not the optimal one.
         Self { size, lpc, column, gain_scale, shrink: gain_scale * (2.0 - trust) }
     }
 
+    /// The prediction (2.40), corrected (2.44) by the innovation (2.42).
     #[inline(always)]
     pub fn estimate(&self, simd: S, at: usize, channel: &BandState) -> [ComplexLanes<S>; ROOM] {
         let mut state = [ComplexLanes::zero(simd); ROOM];

@@ -75,7 +75,7 @@ fn error_against_reference<S: Simd>(simd: S, passes: Passes) -> f64 {
             set(&mut channels[0].observed, band, observed);
             expected.push(reference.step(observed, &acf, noise, depth, passes));
         }
-        filter.step(simd, &model, passes, &mut channels);
+        filter.update(simd, &model, passes, &mut channels);
         let smoothed = channels[0].estimate(1);
         for (band, expected) in expected.iter().enumerate() {
             let got = Complex64::new(smoothed.re[band].into(), smoothed.im[band].into());

@@ -3,6 +3,9 @@
 //! The state holds the latest speech samples, newest first, and then those of the noise, if any.
 //! The transition is then a shift with one dense row for each, so a step costs O(n²), not O(n³).
 //! [`Kalman`] holds what does not depend on the signal, so that several [`State`]s can share it.
+//!
+//! Equation numbers such as (2.40) are those of Roy's thesis, and plain ones such as (14) those of
+//! the paper on robustness-metric tuning: see docs/papers.md.
 
 use super::autoregression::{Ar, MAX_AR_ORDER, TINY_POWER, add_scaled, dot, flushed, shift_in};
 
@@ -142,7 +145,7 @@ impl<const N: usize> Kalman<N> {
             self.covariance.clear();
             carried = self.predict(speech, noise);
         }
-        // k = P h / (hᵀ P h + R), and P = (I - k hᵀ) P
+        // k = P h / (hᵀ P h + R) (2.43, 15), and P = (I - k hᵀ) P (2.45, 18)
         let inverse = (self.innovation_variance + TINY_POWER).recip();
         let gain = &mut self.gain[..self.covariance.len];
         gain.iter_mut().for_each(|gain| *gain = flushed(*gain * inverse));
@@ -150,7 +153,8 @@ impl<const N: usize> Kalman<N> {
         carried
     }
 
-    /// `P = F P Fᵀ + G Q Gᵀ`. Leaves `P h` in the gain, and finds the innovation's variance.
+    /// `P = F P Fᵀ + G Q Gᵀ` (2.41, 14). Leaves `P h` in the gain, and finds the innovation's
+    /// variance.
     fn predict(&mut self, speech: &Ar, noise: Noise) -> Carried {
         let (lag, noise_lpc, white_variance) = match noise {
             Noise::White(variance) => (0, &[][..], variance),
@@ -186,8 +190,8 @@ impl<const N: usize> Kalman<N> {
         &self.gain[..self.covariance.len]
     }
 
-    /// Scales the newest speech sample's gain away from the optimum. In Joseph's form of the
-    /// update, which holds for any gain, that costs only that sample's own variance.
+    /// Scales the newest speech sample's gain away from the optimum (46). In Joseph's form of the
+    /// update (2.30), which holds for any gain, that costs only that sample's own variance.
     pub fn scale_first_gain(&mut self, factor: f64) {
         let change = (factor - 1.0) * self.gain[0];
         self.gain[0] += change;
@@ -206,7 +210,7 @@ pub struct State {
 impl State {
     pub const NEW: Self = Self { speech: [0.0; MAX_SPEECH_ORDER + 1], noise: [0.0; MAX_AR_ORDER] };
 
-    /// `x = F x + k (y - hᵀ F x)`. Returns the innovation.
+    /// `x = F x + k (y - hᵀ F x)` (2.40 and 2.44; 16 and 17). Returns the innovation (2.42).
     pub fn step(&mut self, speech: &Ar, noise: Noise, gain: &[f64], measurement: f64) -> f64 {
         let predicted = flushed(speech.predict(&self.speech));
         shift_in(&mut self.speech, predicted);

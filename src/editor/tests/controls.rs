@@ -3,8 +3,9 @@ use egui_kittest::kittest::NodeT;
 use nice_plug_egui::KeyCapture;
 
 use super::*;
+use crate::controls::{BYPASS, ON, REDUCTION};
 use crate::editor::keys::Claim;
-use crate::params::{Route, set_in_one_gesture};
+use crate::params::Route;
 use crate::{Error, Method, Preset, QmfBands, QmfNoiseModel};
 
 type Reading<T> = fn(&Settings) -> T;
@@ -121,8 +122,8 @@ fn every_control_says_what_you_will_hear() {
 fn automation_moves_the_controls() {
     let mut desk = Desk::new(Edition::Kalmer);
     let setter = ParamSetter::new(&*desk.host);
-    set_in_one_gesture(&setter, &desk.parameters.controls.reduction_db, 31.0);
-    set_in_one_gesture(&setter, &desk.parameters.controls.bypass, true);
+    desk.parameters.controls.get(REDUCTION).set(&setter, 31.0);
+    desk.parameters.controls.get(BYPASS).set(&setter, ON);
     desk.ui.step();
     assert_eq!(desk.node(Role::Slider, "Reduction").value().unwrap(), "31.0 dB");
     assert!(desk.says("Bypass is on"));
@@ -227,7 +228,7 @@ fn a_refused_project_is_explained() {
     let mut desk = Desk::new(Edition::Kalmer);
     let mut state: PluginState =
         serde_json::from_str(include_str!("../../../tests/fixtures/state-v1.json")).unwrap();
-    state.fields.insert("state_version".into(), "3".into());
+    state.fields.insert("state_version".into(), "1000".into());
     Parameters::screen(Edition::Kalmer, &mut state);
     desk.parameters.deserialize_fields(&state.fields);
     desk.settle();

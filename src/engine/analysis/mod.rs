@@ -1,10 +1,10 @@
-//! Step 2: a fine power spectrum of the newest 32 ms.
+//! Stage 2: a fine power spectrum of the newest 32 ms.
 
 pub mod pitch;
 
 use std::f32::consts::FRAC_PI_2;
 
-use crate::dsp::dispatch::apart;
+use crate::dsp::dispatch::out_of_line;
 use crate::dsp::lanes::{Simd, vectors};
 use crate::dsp::row::Row;
 use crate::dsp::windowed_fft::{Periodogram, scaled_window};
@@ -50,9 +50,9 @@ impl Analysis {
     }
 
     pub fn update<S: Simd>(&mut self, simd: S, channels: &mut [History], with_recent: bool) {
-        apart!(simd, self.measure(simd, channels));
+        out_of_line!(simd, self.measure(simd, channels));
         if with_recent {
-            apart!(simd, self.measure_recent(simd, channels));
+            out_of_line!(simd, self.measure_recent(simd, channels));
         }
     }
 

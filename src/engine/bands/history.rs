@@ -18,7 +18,7 @@ pub struct History {
     offset: Offset,
     /// The bank's newest frames, oldest first.
     pub frames: [ComplexRow; BAND_DELAY_HOPS + 1],
-    /// The last step's analysis, and this one's.
+    /// The last stride's analysis, and this one's.
     pub spectra: [ComplexRow; 2],
 }
 clone_in_place!(History {

@@ -1,4 +1,4 @@
-//! Step 1: the input becomes complex bands. In the end, estimated bands become samples again.
+//! Stage 1: the input becomes complex bands. In the end, estimated bands become samples again.
 
 mod history;
 mod offset;
@@ -8,7 +8,7 @@ pub use history::History;
 use super::grid::{BAND_DELAY_HOPS, Grid};
 use crate::dsp::band_kalman::BandState;
 use crate::dsp::complex::ComplexRow;
-use crate::dsp::dispatch::apart;
+use crate::dsp::dispatch::out_of_line;
 use crate::dsp::filter_bank::FilterBank;
 use crate::dsp::lanes::{Simd, vectors};
 use crate::dsp::state::clone_in_place;
@@ -44,7 +44,7 @@ impl Bank {
 
     /// Splits the newest frame, and hands the smoother the one whose wait is over.
     pub fn split<S: Simd>(&mut self, simd: S, histories: &mut [History], bands: &mut [BandState]) {
-        apart!(simd, {
+        out_of_line!(simd, {
             for (history, bands) in histories.iter_mut().zip(bands) {
                 let (samples, frame) = history.next_frame();
                 self.bank.split(simd, samples, frame);
@@ -54,7 +54,7 @@ impl Bank {
     }
 
     pub fn join<S: Simd>(&mut self, simd: S, voice: &[BandState], outputs: &mut [Output]) {
-        apart!(simd, {
+        out_of_line!(simd, {
             for (voice, output) in voice.iter().zip(outputs) {
                 self.bank.join(simd, voice.estimate(self.grid.lag_hops()), &mut output.speech);
             }
@@ -70,7 +70,7 @@ impl Bank {
         outputs: &mut [Output],
     ) {
         let lag_hops = self.grid.lag_hops();
-        apart!(simd, {
+        out_of_line!(simd, {
             for ((voice, direct), output) in voice.iter().zip(direct).zip(outputs) {
                 let (voice, direct) = (voice.estimate(lag_hops), direct.estimate(lag_hops));
                 for at in vectors::<S>(self.grid.bands()) {

@@ -3,7 +3,7 @@
 use crate::dsp::sum::sum_of;
 use crate::engine::analysis::LEAST_POWER;
 use crate::engine::grid::Grid;
-use crate::engine::mix::usable;
+use crate::engine::sample::usable;
 
 /// Slow enough to leave a voice at 100 Hz as it is, to 50 dB.
 const FOLLOW_S: f32 = 0.5;

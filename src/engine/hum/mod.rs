@@ -20,7 +20,7 @@ use self::spectrum::{FRAME_HOPS, Framing, Spectrum, Transform};
 use self::synthesis::{Prediction, Synthesiser};
 pub use self::tones::Tones;
 use super::grid::Grid;
-use crate::dsp::dispatch::apart;
+use crate::dsp::dispatch::out_of_line;
 use crate::dsp::lanes::Simd;
 
 /// Each channel has its own tones, whether or not the channels are linked.
@@ -81,22 +81,22 @@ impl Hum {
         window[frame_samples + offset..][..hop.len()].copy_from_slice(hop);
         // A frame's work is spread over its hops, so that no block is dear.
         match *hop_in_frame {
-            0 => apart!(simd, {
+            0 => out_of_line!(simd, {
                 sources.follow(spectrum);
                 if is_on {
                     sources.predict(&mut self.synthesiser);
                 }
                 self.synthesiser.finish_frame(simd, &mut self.transform.fft, prediction);
             }),
-            2 => apart!(simd, search.observe(simd, spectrum)),
-            4 => apart!(simd, sources.take_up(simd, search)),
+            2 => out_of_line!(simd, search.observe(simd, spectrum)),
+            4 => out_of_line!(simd, sources.take_up(simd, search)),
             hop if hop == FRAME_HOPS - 1 => {
-                apart!(simd, self.transform.apply(simd, window, spectrum));
+                out_of_line!(simd, self.transform.apply(simd, window, spectrum));
                 window.copy_within(frame_samples.., 0);
             }
             _ => {}
         }
-        apart!(simd, prediction.subtract_from(hop, offset));
+        out_of_line!(simd, prediction.subtract_from(hop, offset));
         *hop_in_frame = (*hop_in_frame + 1) % FRAME_HOPS;
     }
 

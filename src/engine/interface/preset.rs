@@ -1,6 +1,14 @@
 //! Starting points for the controls. docs/measurements.md gives the measurements behind them.
 
 use super::Settings;
+use super::controls::{
+    CMSE_THRESHOLD, ControlRow, ITERATIONS, LPC_ORDER, OFF, REDUCTION, REVERB, ROBUST_GAIN,
+    SENSITIVITY,
+};
+
+/// What every preset sets.
+const SOUND: [&ControlRow; 7] =
+    [REDUCTION, REVERB, SENSITIVITY, LPC_ORDER, ITERATIONS, CMSE_THRESHOLD, ROBUST_GAIN];
 
 /// A named set of the seven controls that shape the sound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,34 +75,35 @@ impl Preset {
         }
     }
 
-    /// `settings` with this preset's sound. Noise, Hum, Link, Listen and Bypass stay as they are.
+    /// `settings` with this preset's sound. Its other controls stay as they are.
     pub fn applied_to(self, settings: &Settings) -> Settings {
-        let default = Settings::default();
-        let (reduction_db, sensitivity_db, lpc_order, iterations, cmse_threshold_db, robust_gain) =
-            match self {
-                Self::Podcast => (
-                    default.reduction_db,
-                    default.sensitivity_db,
-                    default.lpc_order,
-                    default.iterations,
-                    default.cmse_threshold_db,
-                    default.robust_gain,
-                ),
-                Self::Gentle => (9.0, -1.0, 2, 1, 1.0, false),
-                Self::HeavyHiss => (26.0, 0.0, 2, 2, 2.0, true),
-                Self::NoisyRoom => (22.0, 1.0, 2, 2, 2.0, true),
-                Self::Singing => (12.0, -2.0, 2, 1, 1.0, false),
-                Self::EchoingRoom => (24.0, 0.0, 2, 2, 2.0, true),
-            };
-        Settings {
-            reduction_db,
-            reverb_db: if self == Self::EchoingRoom { 16.0 } else { default.reverb_db },
-            sensitivity_db,
-            lpc_order,
-            iterations,
-            cmse_threshold_db,
-            robust_gain,
-            ..*settings
+        let mut settings = *settings;
+        SOUND.iter().for_each(|row| row.set(&mut settings, row.default_value()));
+        self.values().iter().for_each(|&(row, value)| row.set(&mut settings, value));
+        settings
+    }
+
+    /// Where it differs from the defaults.
+    fn values(self) -> &'static [(&'static ControlRow, f32)] {
+        match self {
+            Self::Podcast => &[],
+            Self::Gentle => &[
+                (REDUCTION, 9.0),
+                (SENSITIVITY, -1.0),
+                (ITERATIONS, 1.0),
+                (CMSE_THRESHOLD, 1.0),
+                (ROBUST_GAIN, OFF),
+            ],
+            Self::HeavyHiss => &[(REDUCTION, 26.0)],
+            Self::NoisyRoom => &[(REDUCTION, 22.0), (SENSITIVITY, 1.0)],
+            Self::Singing => &[
+                (REDUCTION, 12.0),
+                (SENSITIVITY, -2.0),
+                (ITERATIONS, 1.0),
+                (CMSE_THRESHOLD, 1.0),
+                (ROBUST_GAIN, OFF),
+            ],
+            Self::EchoingRoom => &[(REDUCTION, 24.0), (REVERB, 16.0)],
         }
     }
 }

@@ -61,31 +61,6 @@ impl Settings {
     pub const ITERATIONS: RangeInclusive<usize> = 1..=4;
     /// The range of [`cmse_threshold_db`](Self::cmse_threshold_db).
     pub const CMSE_THRESHOLD_DB: RangeInclusive<f32> = 0.5..=12.0;
-
-    /// These settings with every value in range, for a denoiser that goes up to `max_lpc_order`.
-    pub(crate) fn clamped(&self, max_lpc_order: usize) -> Self {
-        let default = Self::default();
-        let clamp = |value: f32, range: RangeInclusive<f32>, default: f32| {
-            if value.is_nan() { default } else { value.clamp(*range.start(), *range.end()) }
-        };
-        Self {
-            reduction_db: clamp(self.reduction_db, Self::REDUCTION_DB, default.reduction_db),
-            reverb_db: clamp(self.reverb_db, Self::REVERB_DB, default.reverb_db),
-            sensitivity_db: clamp(
-                self.sensitivity_db,
-                Self::SENSITIVITY_DB,
-                default.sensitivity_db,
-            ),
-            lpc_order: self.lpc_order.clamp(*Self::LPC_ORDER.start(), max_lpc_order),
-            iterations: self.iterations.clamp(*Self::ITERATIONS.start(), *Self::ITERATIONS.end()),
-            cmse_threshold_db: clamp(
-                self.cmse_threshold_db,
-                Self::CMSE_THRESHOLD_DB,
-                default.cmse_threshold_db,
-            ),
-            ..*self
-        }
-    }
 }
 
 impl Default for Settings {

@@ -1,4 +1,4 @@
-//! The engine's steps one at a time for the benchmark.
+//! The engine's stages one at a time for the benchmark.
 
 use std::hint::black_box;
 
@@ -6,15 +6,15 @@ use pulp::{Arch, WithSimd};
 
 use crate::dsp::lanes::{Lanes, Simd};
 use crate::engine::Settings;
+use crate::engine::denoise::Denoise;
 use crate::engine::grid::Grid;
-use crate::engine::hop::HopFilter;
 
 #[derive(Clone, Copy, Debug)]
-pub enum Step {
+pub enum Stage {
     SplitBands,
     Analyse,
     EstimateNoise,
-    /// On both hops of a step.
+    /// On both hops of a stride.
     ModelSpeech,
     SmoothBands,
     JoinBands,
@@ -27,10 +27,9 @@ pub enum Step {
 /// A mono engine that has heard `input` once, and goes on looping it.
 pub struct Workbench {
     arch: Arch,
-    filter: HopFilter,
+    filter: Denoise,
     hops: Vec<Vec<f32>>,
     next_hop: usize,
-    scratch: Vec<f32>,
 }
 
 impl Workbench {
@@ -38,46 +37,45 @@ impl Workbench {
         let grid = Grid::new(sample_rate_hz);
         let mut bench = Self {
             arch: if uses_simd { Arch::new() } else { Arch::Scalar },
-            filter: HopFilter::new(grid, 1, settings),
+            filter: Denoise::new(grid, 1, (&settings).into()),
             hops: input.chunks_exact(grid.hop_samples).map(<[f32]>::to_vec).collect(),
             next_hop: 0,
-            scratch: vec![0.0; grid.hop_samples],
         };
-        (0..bench.hops.len() / 2).for_each(|_| bench.run(Step::TwoHops));
+        (0..bench.hops.len() / 2).for_each(|_| bench.run(Stage::TwoHops));
         bench
     }
 
-    pub fn run(&mut self, step: Step) {
-        let Step::TwoHops = step else { return self.arch.dispatch(Job(step, &mut self.filter)) };
+    pub fn run(&mut self, stage: Stage) {
+        let Stage::TwoHops = stage else { return self.arch.dispatch(Job(stage, &mut self.filter)) };
         for _ in 0..2 {
-            self.scratch.copy_from_slice(&self.hops[self.next_hop]);
+            let hop = &self.hops[self.next_hop];
             self.next_hop = (self.next_hop + 1) % self.hops.len();
-            self.filter.exchange(0, 0, &mut self.scratch, None);
+            self.filter.exchange(0, 0..hop.len(), hop);
             self.arch.dispatch(&mut self.filter);
         }
     }
 }
 
-struct Job<'a>(Step, &'a mut HopFilter);
+struct Job<'a>(Stage, &'a mut Denoise);
 
 impl WithSimd for Job<'_> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self(step, filter) = self;
-        match step {
-            Step::SplitBands => filter.split_bands(simd, 0..1),
-            Step::Analyse => filter.analyse(simd, 0..1),
-            Step::EstimateNoise => filter.estimate_noise(simd, 0..1),
-            Step::ModelSpeech => {
+        let Self(stage, filter) = self;
+        match stage {
+            Stage::SplitBands => filter.split_bands(simd, 0..1),
+            Stage::Analyse => filter.analyse(simd, 0..1),
+            Stage::EstimateNoise => filter.estimate_noise(simd, 0..1),
+            Stage::ModelSpeech => {
                 filter.model_speech(simd, 0..1, true);
                 filter.model_speech(simd, 0..1, false);
             }
-            Step::SmoothBands => filter.smooth_bands(simd, 0..1),
-            Step::JoinBands => filter.join_bands(simd, 0..1),
-            Step::TwoHops => {}
-            Step::PeakArithmetic => peak_arithmetic(simd),
+            Stage::SmoothBands => filter.smooth_bands(simd, 0..1),
+            Stage::JoinBands => filter.join_bands(simd, 0..1),
+            Stage::TwoHops => {}
+            Stage::PeakArithmetic => peak_arithmetic(simd),
         }
     }
 }

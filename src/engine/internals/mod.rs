@@ -1,7 +1,7 @@
 //! What the benchmark and the trainer need of the engine. No part of the public API.
 
 mod bench;
-mod teaching;
+mod training;
 
 pub use bench::*;
-pub use teaching::*;
+pub use training::*;

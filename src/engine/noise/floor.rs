@@ -46,7 +46,7 @@ impl Floor {
             bias: design.bias,
             smoothed: Row::template(grid.bins(), 0.0),
             resting: Row::template(grid.bins(), 1.0),
-            window: RunningMinimum::new(grid.bins(), design.blocks, grid.steps(design.block_s)),
+            window: RunningMinimum::new(grid.bins(), design.blocks, grid.strides(design.block_s)),
         }
     }
 

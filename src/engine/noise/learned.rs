@@ -1,14 +1,14 @@
 //! Chooses between the tracked noise and a profile, and applies the sensitivity.
 
-use super::NoiseEstimate;
 use super::profile::NoiseProfile;
 use super::tracker::NoiseTracker;
+use super::{NoiseEstimate, NoiseSettings};
 use crate::dsp::lanes::{Simd, vectors};
 use crate::dsp::row::Row;
 use crate::dsp::units::db_to_power;
+use crate::engine::NoiseSource;
 use crate::engine::analysis::{Analysis, LEAST_POWER};
 use crate::engine::grid::Grid;
-use crate::engine::{NoiseSource, Settings};
 
 /// No bin counts as cleaner than 70 dB, which bounds every ratio whatever the input's level.
 const LEAST_NOISE_SHARE: f32 = 1e-7;
@@ -51,7 +51,7 @@ impl LearnedNoise {
     pub fn choose<S: Simd>(
         &self,
         simd: S,
-        settings: &Settings,
+        settings: NoiseSettings,
         channel: usize,
         tracker: &NoiseTracker,
         analysis: &Analysis,
@@ -59,7 +59,7 @@ impl LearnedNoise {
     ) {
         let NoiseEstimate { power: noise, belief } = estimate;
         let learned = &self.powers[if settings.link { self.powers.len() - 1 } else { channel }];
-        let profile_top_hz = self.top_hz.filter(|_| settings.noise == NoiseSource::Profile);
+        let profile_top_hz = self.top_hz.filter(|_| settings.source == NoiseSource::Profile);
         let sensitivity = db_to_power(settings.sensitivity_db);
         for at in vectors::<S>(noise.len()) {
             let hz = self.bins_hz.load(simd, at);

@@ -1,4 +1,4 @@
-//! Step 3: the noise power that the filter works against, tracked or learned.
+//! Stage 3: the noise power that the filter works against, tracked or learned.
 
 mod floor;
 mod learned;
@@ -7,17 +7,30 @@ pub mod profile;
 mod tracker;
 mod voicing;
 
-use super::Settings;
 use super::analysis::Analysis;
 use super::analysis::pitch::PitchCepstrum;
 use super::grid::Grid;
-use crate::dsp::dispatch::apart;
+use super::{NoiseSource, Settings};
+use crate::dsp::dispatch::out_of_line;
 use crate::dsp::lanes::Simd;
 use crate::dsp::row::Row;
 use crate::dsp::state::clone_in_place;
 use learned::LearnedNoise;
 use profile::NoiseProfile;
 use tracker::NoiseTracker;
+
+#[derive(Clone, Copy)]
+pub struct NoiseSettings {
+    pub source: NoiseSource,
+    sensitivity_db: f32,
+    link: bool,
+}
+
+impl From<&Settings> for NoiseSettings {
+    fn from(&Settings { noise: source, sensitivity_db, link, .. }: &Settings) -> Self {
+        Self { source, sensitivity_db, link }
+    }
+}
 
 pub struct NoiseEstimator {
     grid: Grid,
@@ -38,12 +51,12 @@ impl NoiseEstimator {
     pub fn update<S: Simd>(
         &mut self,
         simd: S,
-        settings: &Settings,
+        settings: NoiseSettings,
         analysis: &Analysis,
         channel: usize,
         Noise { tracker, estimate }: &mut Noise,
     ) {
-        apart!(simd, {
+        out_of_line!(simd, {
             tracker.update(simd, analysis, &mut self.pitch);
             self.learned.choose(simd, settings, channel, tracker, analysis, estimate);
         });

@@ -105,14 +105,14 @@ impl Opening {
     }
 
     pub fn observe_silence(&mut self) {
-        self.silent_s += self.grid.step_s();
+        self.silent_s += self.grid.stride_s();
     }
 
     /// Returns whether this is the moment to take the first estimate from. `has_outlasted_a_note`
     /// ends the wait for a sound that never lets up.
     pub fn observe(&mut self, moment: &Moment, has_outlasted_a_note: bool) -> bool {
-        let step_s = self.grid.step_s();
-        self.heard_s += step_s;
+        let stride_s = self.grid.stride_s();
+        self.heard_s += stride_s;
         self.look_for_speech(moment);
 
         let shows_noise = match moment.sound {
@@ -128,7 +128,7 @@ impl Opening {
         self.belief = if self.may_be_mid_word() {
             self.loudest_power / moment.noise_power / db_to_power(SUSPECT_SNR_DB)
         } else {
-            self.belief + step_s / FADE_IN_S
+            self.belief + stride_s / FADE_IN_S
         }
         .min(1.0);
         seeds
@@ -143,7 +143,7 @@ impl Opening {
         let is_uneven = range_nepers > db_to_nepers(UNEVEN_RANGE_DB);
         self.suspects_speech |= is_pitched || range_nepers > db_to_nepers(SUSPECT_RANGE_DB);
         self.pause_s =
-            if is_pitched || is_uneven { 0.0 } else { self.pause_s + self.grid.step_s() };
+            if is_pitched || is_uneven { 0.0 } else { self.pause_s + self.grid.stride_s() };
         if is_uneven {
             (self.lowest_nepers, self.highest_nepers) = (moment.level_nepers, moment.level_nepers);
         }

@@ -42,7 +42,7 @@ const CEILING_FACTOR: f32 = 6.0;
 const PROVISIONAL_FACTOR: f32 = 3.0;
 
 pub struct NoiseTracker {
-    step_s: f32,
+    stride_s: f32,
     voicing: Voicing,
     opening: Opening,
     noise: Row,
@@ -52,7 +52,7 @@ pub struct NoiseTracker {
     ratio: Row,
 }
 clone_in_place!(NoiseTracker {
-    step_s,
+    stride_s,
     voicing,
     opening,
     noise,
@@ -65,7 +65,7 @@ clone_in_place!(NoiseTracker {
 impl NoiseTracker {
     pub fn new(grid: Grid) -> Self {
         Self {
-            step_s: grid.step_s(),
+            stride_s: grid.stride_s(),
             voicing: Voicing::new(grid),
             opening: Opening::new(grid),
             noise: Row::template(grid.bins(), LEAST_POWER),
@@ -130,8 +130,8 @@ impl NoiseTracker {
 
     #[inline(always)]
     fn filter<S: Simd>(&mut self, simd: S, power: &Row, may_rise: bool) {
-        let drift = DRIFT_PER_S * self.step_s;
-        let measurement_variance = MEASUREMENT_VARIANCE_S / self.step_s;
+        let drift = DRIFT_PER_S * self.stride_s;
+        let measurement_variance = MEASUREMENT_VARIANCE_S / self.stride_s;
         for at in vectors::<S>(self.noise.len()) {
             let ratio = power.load(simd, at) / self.noise.load(simd, at);
             self.ratio.store(at, ratio.min(1e6));

@@ -42,8 +42,8 @@ pub struct Voicing {
     detail: Row,
     cepstrum: Row,
     cepstrum_rate: f32,
-    hangover_steps: usize,
-    steps_left: usize,
+    hangover_strides: usize,
+    strides_left: usize,
     syllables: Syllables,
 }
 clone_in_place!(Voicing {
@@ -51,8 +51,8 @@ clone_in_place!(Voicing {
     detail,
     cepstrum,
     cepstrum_rate,
-    hangover_steps,
-    steps_left,
+    hangover_strides,
+    strides_left,
     syllables
 });
 
@@ -63,8 +63,8 @@ impl Voicing {
             detail: Row::zeros(HARMONIC_BINS),
             cepstrum: Row::zeros(VOICE_BINS),
             cepstrum_rate: grid.rate(CEPSTRUM_FOLLOW_S),
-            hangover_steps: grid.steps(HANGOVER_S),
-            steps_left: 0,
+            hangover_strides: grid.strides(HANGOVER_S),
+            strides_left: 0,
             syllables: Syllables::new(grid),
         }
     }
@@ -102,10 +102,10 @@ impl Voicing {
         let least_peak = if known_noise.is_some() { PITCH_PEAK } else { OPENING_PITCH_PEAK };
         let is_pitched = self.cepstrum.largest_in(simd, PITCH_PERIODS) > least_peak
             || self.detail.largest_in(simd, TONE_BINS) > db_to_nepers(TONE_PROMINENCE_DB);
-        self.steps_left =
-            if is_pitched { self.hangover_steps } else { self.steps_left.saturating_sub(1) };
+        self.strides_left =
+            if is_pitched { self.hangover_strides } else { self.strides_left.saturating_sub(1) };
         let has_syllables = self.syllables.observe(power.mean_in(simd, 0..HARMONIC_BINS));
-        match (self.steps_left > 0, has_syllables) {
+        match (self.strides_left > 0, has_syllables) {
             (false, _) => Sound::Unpitched,
             (true, true) => Sound::Speech,
             (true, false) => Sound::Sustained,
@@ -117,25 +117,25 @@ impl Voicing {
 #[derive(Clone, Copy)]
 struct Syllables {
     rate: f32,
-    gap_steps: usize,
+    gap_strides: usize,
     power: f32,
     /// The peak or trough that the next swing is measured from.
     extreme: f32,
     is_loud: bool,
     swings: usize,
-    steps_since_swing: usize,
+    strides_since_swing: usize,
 }
 
 impl Syllables {
     fn new(grid: Grid) -> Self {
         Self {
             rate: grid.rate(LOUDNESS_FOLLOW_S),
-            gap_steps: grid.steps(SYLLABLE_GAP_S),
+            gap_strides: grid.strides(SYLLABLE_GAP_S),
             power: 0.0,
             extreme: 0.0,
             is_loud: true,
             swings: 0,
-            steps_since_swing: 0,
+            strides_since_swing: 0,
         }
     }
 
@@ -144,11 +144,11 @@ impl Syllables {
         self.extreme =
             if self.is_loud { self.extreme.max(self.power) } else { self.extreme.min(self.power) };
         let swing = (self.power / self.extreme).max(self.extreme / self.power);
-        self.steps_since_swing = self.steps_since_swing.saturating_add(1);
+        self.strides_since_swing = self.strides_since_swing.saturating_add(1);
         if swing > db_to_power(SYLLABLE_SWING_DB) {
-            (self.is_loud, self.extreme, self.steps_since_swing) = (!self.is_loud, self.power, 0);
+            (self.is_loud, self.extreme, self.strides_since_swing) = (!self.is_loud, self.power, 0);
             self.swings = SWINGS_OF_SPEECH.min(self.swings + 1);
-        } else if self.steps_since_swing > self.gap_steps {
+        } else if self.strides_since_swing > self.gap_strides {
             self.swings = 0;
         }
         self.swings == SWINGS_OF_SPEECH

@@ -1,4 +1,4 @@
-//! Step 5: a Kalman smoother estimates the speech in each band, and another its direct sound.
+//! Stage 5: a Kalman smoother estimates the speech in each band, and another its direct sound.
 
 use super::Settings;
 use super::grid::Grid;
@@ -6,6 +6,18 @@ use super::speech::{HARMONIC_BANDS, Speech};
 use crate::dsp::band_kalman::{BandKalman, BandState, Passes};
 use crate::dsp::lanes::Simd;
 use crate::dsp::state::clone_in_place;
+
+#[derive(Clone, Copy)]
+pub struct SmootherSettings {
+    pub iterations: usize,
+    pub robust_gain: bool,
+}
+
+impl From<&Settings> for SmootherSettings {
+    fn from(&Settings { iterations, robust_gain, .. }: &Settings) -> Self {
+        Self { iterations, robust_gain }
+    }
+}
 
 /// The filters of one group of channels.
 pub struct Smoother {
@@ -21,27 +33,27 @@ impl Smoother {
     }
 
     /// Starts the direct voice's filter from where the other stands.
-    pub fn start_drying(&mut self) {
+    pub fn start_dereverb(&mut self) {
         self.direct.clone_from(&self.voice);
     }
 
     /// `direct` is given while Reverb is in use.
-    pub fn step<S: Simd>(
+    pub fn update<S: Simd>(
         &mut self,
         simd: S,
-        settings: &Settings,
+        settings: SmootherSettings,
         speech: &Speech,
         voice: &mut [BandState],
         direct: Option<&mut [BandState]>,
     ) {
-        let Settings { iterations, robust_gain: robust, .. } = *settings;
+        let SmootherSettings { iterations, robust_gain: robust } = settings;
         let passes = Passes { order: speech.lpc_order, iterations, robust };
-        self.voice.step(simd, &speech.voice, passes, voice);
+        self.voice.update(simd, &speech.voice, passes, voice);
         if let Some(direct) = direct {
             for (direct, voice) in direct.iter_mut().zip(voice) {
                 direct.observed.clone_from(&voice.observed);
             }
-            self.direct.step(simd, &speech.direct, passes, direct);
+            self.direct.update(simd, &speech.direct, passes, direct);
         }
     }
 }

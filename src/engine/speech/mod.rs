@@ -1,4 +1,4 @@
-//! Step 4: a model of the speech in each band, in units of the noise.
+//! Stage 4: a model of the speech in each band, in units of the noise.
 
 pub mod band_fit;
 pub mod neural;
@@ -15,9 +15,10 @@ use super::analysis::pitch::PitchCepstrum;
 use super::bands::History;
 use super::grid::Grid;
 use super::noise::NoiseEstimate;
+use super::smoother::SmootherSettings;
 use super::{NoiseSource, Settings};
 use crate::dsp::band_kalman::BandModel;
-use crate::dsp::dispatch::apart;
+use crate::dsp::dispatch::out_of_line;
 use crate::dsp::lanes::{Simd, vectors};
 use crate::dsp::row::Row;
 use crate::dsp::state::clone_in_place;
@@ -29,11 +30,28 @@ use prior::{PriorHistory, PriorSnr};
 use split::CmseSplit;
 use tail::Tail;
 
-/// What the steps before have found for one group of channels.
 #[derive(Clone, Copy)]
-pub struct Heard<'a> {
+pub struct SpeechSettings {
+    is_neural: bool,
+    sensitivity_db: f32,
+    lpc_order: usize,
+    cmse_threshold_db: f32,
+    smoother: SmootherSettings,
+}
+
+impl From<&Settings> for SpeechSettings {
+    fn from(settings: &Settings) -> Self {
+        let &Settings { noise, sensitivity_db, lpc_order, cmse_threshold_db, .. } = settings;
+        let (is_neural, smoother) = (noise == NoiseSource::Neural, settings.into());
+        Self { is_neural, sensitivity_db, lpc_order, cmse_threshold_db, smoother }
+    }
+}
+
+/// What the stages before have found for one group of channels.
+#[derive(Clone, Copy)]
+pub struct HopInput<'a> {
     /// Whether this hop has a new analysis. Otherwise that may be another group's.
-    pub starts_step: bool,
+    pub starts_stride: bool,
     pub histories: &'a [History],
     pub analysis: &'a Analysis,
 }
@@ -101,39 +119,39 @@ impl SpeechModeller {
     pub fn update<S: Simd>(
         &mut self,
         simd: S,
-        settings: &Settings,
-        (heard, noise): (Heard, &NoiseEstimate),
-        dries: bool,
+        settings: SpeechSettings,
+        (input, noise): (HopInput, &NoiseEstimate),
+        dereverberates: bool,
         speech: &mut Speech,
     ) {
-        if heard.starts_step {
+        if input.starts_stride {
             let threshold_db = settings.cmse_threshold_db;
-            apart!(
+            out_of_line!(
                 simd,
-                speech.split.update(heard.analysis, threshold_db, &mut speech.voice.depth)
+                speech.split.update(input.analysis, threshold_db, &mut speech.voice.depth)
             );
         }
-        if settings.noise == NoiseSource::Neural {
-            self.ask_network(simd, settings, heard, dries, speech);
+        if settings.is_neural {
+            self.follow_network(simd, settings, input, dereverberates, speech);
         } else {
-            self.follow_tracker(simd, settings.lpc_order, (heard, noise), dries, speech);
+            self.follow_tracker(simd, settings.lpc_order, (input, noise), dereverberates, speech);
         }
     }
 
-    fn ask_network<S: Simd>(
+    fn follow_network<S: Simd>(
         &mut self,
         simd: S,
-        settings: &Settings,
-        heard: Heard,
-        dries: bool,
+        settings: SpeechSettings,
+        input: HopInput,
+        dereverberates: bool,
         speech: &mut Speech,
     ) {
         speech.tail.rest();
         let (meter, estimate) = (&mut self.meter, &mut self.estimate);
         let controls = (settings, &speech.voice.depth[..]);
-        if speech.neural.update(simd, controls, heard, meter, dries, estimate) {
+        if speech.neural.update(simd, controls, input, meter, dereverberates, estimate) {
             self.fit_voice(simd, settings.lpc_order, speech);
-            if dries {
+            if dereverberates {
                 self.fit_direct(simd, speech);
             }
         }
@@ -144,25 +162,25 @@ impl SpeechModeller {
         &mut self,
         simd: S,
         lpc_order: usize,
-        (heard, noise): (Heard, &NoiseEstimate),
-        dries: bool,
+        (input, noise): (HopInput, &NoiseEstimate),
+        dereverberates: bool,
         speech: &mut Speech,
     ) {
-        if !dries {
+        if !dereverberates {
             speech.tail.rest();
         }
-        if heard.starts_step {
-            let power = &heard.analysis.power;
+        if input.starts_stride {
+            let power = &input.analysis.power;
             let Self { prior, pitch, estimate, .. } = self;
-            apart!(
+            out_of_line!(
                 simd,
                 prior.update(simd, power, noise, &mut speech.prior, pitch, &mut estimate.snr)
             );
             self.estimate.noise.clone_from(&noise.power);
             self.fit_voice(simd, lpc_order, speech);
-            if dries {
-                apart!(simd, speech.tail.update(heard.analysis, &mut self.estimate));
-                apart!(simd, self.estimate.account_for(simd, power));
+            if dereverberates {
+                out_of_line!(simd, speech.tail.update(input.analysis, &mut self.estimate));
+                out_of_line!(simd, self.estimate.account_for(simd, power));
                 self.fit_direct(simd, speech);
             }
         }
@@ -170,10 +188,11 @@ impl SpeechModeller {
         if noise.power[0] > 0.0
             && let Some(onsets) = &mut self.onsets
         {
-            for model in
-                [&mut speech.voice, &mut speech.direct].into_iter().take(1 + usize::from(dries))
+            for model in [&mut speech.voice, &mut speech.direct]
+                .into_iter()
+                .take(1 + usize::from(dereverberates))
             {
-                apart!(simd, onsets.admit(simd, heard.histories, model));
+                out_of_line!(simd, onsets.admit(simd, input.histories, model));
             }
         }
     }
@@ -184,14 +203,14 @@ impl SpeechModeller {
     }
 
     fn fit_direct<S: Simd>(&mut self, simd: S, speech: &mut Speech) {
-        apart!(simd, self.estimate.count_tail_as_noise(simd));
+        out_of_line!(simd, self.estimate.count_tail_as_noise(simd));
         speech.direct.depth.clone_from(&speech.voice.depth);
         self.fit_bands(simd, speech.lpc_order, &mut speech.direct);
     }
 
     fn fit_bands<S: Simd>(&mut self, simd: S, order: usize, model: &mut BandModel) {
         let Estimate { snr, noise, .. } = &mut self.estimate;
-        apart!(simd, {
+        out_of_line!(simd, {
             snr.mirror();
             noise.mirror();
             self.fit.fit(simd, snr, noise, order, model);

@@ -53,13 +53,13 @@ impl CmseSplit {
         self.first_deep_group =
             self.find(&self.energy[..groups.len().min(MAX_GROUPS)], threshold_db);
 
-        let step = self.grid.step_s() / GLIDE_S;
+        let slope = self.grid.stride_s() / GLIDE_S;
         depth.fill(1.0);
         for (group, (value, bands)) in
             self.depth.iter_mut().zip(depth.chunks_mut(GROUP_BANDS)).enumerate()
         {
-            let step = if group >= self.first_deep_group { step } else { -step };
-            *value = (*value + step).clamp(0.0, 1.0);
+            let change = if group >= self.first_deep_group { slope } else { -slope };
+            *value = (*value + change).clamp(0.0, 1.0);
             bands.fill(*value);
         }
     }

@@ -12,12 +12,12 @@ use super::Estimate;
 use super::points::{POINTS, Points, pooled, spread};
 use crate::dsp::units::{db_to_nepers, db_to_power};
 use crate::engine::analysis::{Analysis, LEAST_POWER};
-use crate::engine::grid::{Grid, STEP_HOPS, WINDOW_HOPS, nominal_bin};
+use crate::engine::grid::{Grid, STRIDE_HOPS, WINDOW_HOPS, nominal_bin};
 
 /// The times to fall by 60 dB, from a small bedroom's to a stairwell's.
 const DECAYS_S: [f32; 5] = [0.25, 0.4, 0.63, 1.0, 1.6];
 /// What is still in the analysis window counts as direct sound.
-const EARLY_STEPS: usize = WINDOW_HOPS / STEP_HOPS;
+const EARLY_STEPS: usize = WINDOW_HOPS / STRIDE_HOPS;
 /// A strength holds for a zone of this many points, which is 500 Hz in the bass.
 const ZONE_POINTS: usize = 16;
 const ZONES: usize = POINTS / ZONE_POINTS;
@@ -49,7 +49,7 @@ type Zones = [f32; ZONES];
 #[derive(Clone, Copy)]
 pub struct Tail {
     grid: Grid,
-    /// The voice's power in the last steps, oldest first.
+    /// The voice's power in the last strides, oldest first.
     early: [Points; EARLY_STEPS],
     decays: [Decay; DECAYS_S.len()],
     power: Points,
@@ -154,7 +154,7 @@ impl Decay {
 
     #[inline(always)]
     fn learn(&mut self, grid: Grid, zone_power: &Zones) {
-        let rise = 1.0 + db_to_nepers(STRENGTH_RISE_DB_PER_S) * grid.step_s();
+        let rise = 1.0 + db_to_nepers(STRENGTH_RISE_DB_PER_S) * grid.stride_s();
         let seen = zone_power.iter().zip(zone_sums(&self.sum));
         for (strength, (power, sum)) in self.strengths.iter_mut().zip(seen) {
             let ratio = (power / sum).max(db_to_power(LEAST_STRENGTH_DB));

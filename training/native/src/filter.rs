@@ -1,20 +1,20 @@
 //! From the network's results to one stream's cleaned bands, and the slope of the loss back again.
 //!
 //! It follows the engine's neural model and band fit. It hands on the SNR too, since above
-//! [`TAUGHT_BANDS`] the filter is a plain gain.
+//! [`TRAINED_BANDS`] the filter is a plain gain.
 
 use std::array::from_fn;
 
 use kalmer::internals::{
-    CHUNK_POINTS, CHUNKS, EDGES, Heard, LEAST_LOG_SNR, MAX_SNR, NEPERS_PER_UNIT, PARTS, POINTS,
-    POSTERIOR, Points, RECENT, SHORT, TAUGHT_BANDS, band_weight, point_of,
+    CHUNK_POINTS, CHUNKS, EDGES, LEAST_LOG_SNR, MAX_SNR, NEPERS_PER_UNIT, PARTS, POINTS, POSTERIOR,
+    Points, RECENT, SHORT, Stride, TRAINED_BANDS, band_weight, point_of,
 };
 
 use crate::smoother::{ACF_ROWS, Hop, STATE_ROWS};
 use crate::tape::{Bands, Tape, Value, each};
 
 const FIRST_TREBLE_POINT: usize = POINTS - CHUNK_POINTS;
-const BINS_PER_BAND: usize = EDGES[FIRST_TREBLE_POINT] / TAUGHT_BANDS;
+const BINS_PER_BAND: usize = EDGES[FIRST_TREBLE_POINT] / TRAINED_BANDS;
 const TAPS: usize = 2 * BINS_PER_BAND + 1;
 
 /// By chunk, latency and part: an offset for each hop, three weights, and the direct share.
@@ -39,7 +39,7 @@ pub struct Cleaned {
 /// What one hop of one stream is given.
 pub struct Given<'a> {
     pub task: Task,
-    pub heard: &'a Heard,
+    pub heard: &'a Stride,
     pub results: &'a Results,
     pub hop: usize,
     pub observed: &'a [Bands; 2],
@@ -133,7 +133,7 @@ pub struct Filter {
     iterations: usize,
     tape: Tape,
     /// For each bin around a band's centre: its point, and its weight in the autocorrelation.
-    points: [[u8; TAUGHT_BANDS]; TAPS],
+    points: [[u8; TRAINED_BANDS]; TAPS],
     weights: [[Bands; ACF_ROWS]; TAPS],
 }
 
@@ -156,7 +156,7 @@ impl Filter {
     }
 
     fn fit<const ROWS: usize>(&self, values: &Points) -> [Bands; ROWS] {
-        let mut acf = [[0.0; TAUGHT_BANDS]; ROWS];
+        let mut acf = [[0.0; TRAINED_BANDS]; ROWS];
         for (points, weights) in self.points.iter().zip(&self.weights) {
             let bins = each(|band| values[usize::from(points[band])]);
             for (row, weights) in acf.iter_mut().zip(weights) {
@@ -174,7 +174,7 @@ impl Filter {
     ) -> (Hop<'_>, [Value<'_>; STATE_ROWS]) {
         // Only the refit needs the noise, and the slope through it is slight enough to leave out.
         let [noise] = match self.iterations {
-            1 => [[1.0; TAUGHT_BANDS]],
+            1 => [[1.0; TRAINED_BANDS]],
             _ => self.fit(&from_fn(|at| given.heard.power[at] / (snr[at] + 1.0) + 1e-15)),
         };
         let tape = &self.tape;

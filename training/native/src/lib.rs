@@ -17,7 +17,7 @@ mod tape;
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 use filter::{Cleaned, Filter, State, Task};
-use kalmer::internals::{self, Heard};
+use kalmer::internals::{self, Stride};
 use layers::Parameters;
 use network::{MEMORY, Network};
 use segment::{Segment, Stream};
@@ -32,17 +32,17 @@ pub unsafe extern "C" fn hear(
     rate_hz: usize,
     samples: *const f32,
     length: usize,
-    heard: *mut Heard,
+    heard: *mut Stride,
     steps: usize,
 ) {
     let (samples, heard) =
         unsafe { (from_raw_parts(samples, length), from_raw_parts_mut(heard, steps)) };
-    internals::hear(rate_hz as u32, samples, heard);
+    internals::extract(rate_hz as u32, samples, heard);
 }
 
 #[repr(C)]
 pub struct RawStream {
-    heard: *const Heard,
+    heard: *const Stride,
     observed: *const [Bands; 2],
     state: *mut State,
     task: Task,

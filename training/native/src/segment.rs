@@ -1,6 +1,6 @@
 //! A segment of several streams, through the network and the filter and back.
 
-use kalmer::internals::{Heard, seen_by_chunks};
+use kalmer::internals::{Stride, seen_by_chunks};
 
 use crate::filter::{Cleaned, Filter, Given, Results, State, Task};
 use crate::network::Network;
@@ -9,7 +9,7 @@ use crate::tape::Bands;
 /// One stream's part of a segment.
 pub struct Stream<'a> {
     pub task: Task,
-    pub heard: &'a [Heard],
+    pub heard: &'a [Stride],
     /// The bands that each hop takes in.
     pub observed: &'a [[Bands; 2]],
     pub state: &'a mut State,

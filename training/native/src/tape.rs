@@ -3,9 +3,9 @@
 use std::cell::RefCell;
 use std::ops::{Add, Div, Mul, Sub};
 
-use kalmer::internals::TAUGHT_BANDS;
+use kalmer::internals::TRAINED_BANDS;
 
-pub type Bands = [f32; TAUGHT_BANDS];
+pub type Bands = [f32; TRAINED_BANDS];
 
 #[derive(Clone, Copy)]
 enum Operation {
@@ -39,7 +39,7 @@ const ZERO: usize = 0;
 
 #[inline(always)]
 pub fn each(value_at: impl Fn(usize) -> f32) -> Bands {
-    let mut bands = [0.0; TAUGHT_BANDS];
+    let mut bands = [0.0; TRAINED_BANDS];
     bands.iter_mut().enumerate().for_each(|(at, value)| *value = value_at(at));
     bands
 }
@@ -51,7 +51,7 @@ impl Tape {
         record.operations.clear();
         record.values.clear();
         drop(record);
-        self.given(&[0.0; TAUGHT_BANDS])
+        self.given(&[0.0; TRAINED_BANDS])
     }
 
     pub fn given(&self, bands: &Bands) -> Value<'_> {
@@ -71,7 +71,7 @@ impl Tape {
     pub fn rewind<'a>(&self, results: impl IntoIterator<Item = (Value<'a>, Bands)>) {
         let Record { operations, values, slopes } = &mut *self.0.borrow_mut();
         slopes.clear();
-        slopes.resize(values.len(), Aligned([0.0; TAUGHT_BANDS]));
+        slopes.resize(values.len(), Aligned([0.0; TRAINED_BANDS]));
         for (result, slope) in results {
             raise(&mut slopes[result.1], |at| slope[at]);
         }
@@ -122,7 +122,7 @@ impl Value<'_> {
     }
 
     pub fn constant(self, value: f32) -> Self {
-        self.0.given(&[value; TAUGHT_BANDS])
+        self.0.given(&[value; TRAINED_BANDS])
     }
 
     pub fn plus_times(self, term: Self, factor: f32) -> Self {

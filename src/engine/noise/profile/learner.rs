@@ -7,7 +7,7 @@ use crate::dsp::units::{db_to_power, power_to_db};
 use crate::dsp::windowed_fft::Periodogram;
 use crate::engine::Error;
 use crate::engine::grid::{Grid, NOMINAL_BIN_HZ, nominal_bin};
-use crate::engine::mix::usable;
+use crate::engine::sample::usable;
 use crate::engine::{check_block, check_format};
 
 /// Windows overlap by three quarters.

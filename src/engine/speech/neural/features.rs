@@ -125,18 +125,18 @@ impl Features {
 
     /// Call on every hop, with the power of the bank's newest frame.
     #[inline(always)]
-    pub fn hear_frame(&mut self, power: Points) {
+    pub fn push_frame(&mut self, power: Points) {
         self.shorts.copy_within(1.., 0);
         self.shorts[SHORT_FRAMES - 1] = power;
     }
 
-    /// The feature of the newest frame, which in a step's second hop the network has not seen.
+    /// The feature of the newest frame, which in a stride's second hop the network has not seen.
     #[inline(always)]
     pub fn newest_short<S: Simd>(&self, simd: S) -> Points {
         self.short(simd, SHORT_FRAMES - 1)
     }
 
-    /// Call on a step's first hop.
+    /// Call on a stride's first hop.
     #[inline(always)]
     pub fn update<S: Simd>(&mut self, simd: S, spectra: &Spectra, depth: &Points) {
         let level_nepers = self.follow_level(spectra) + USUAL_NEPERS;
@@ -144,7 +144,7 @@ impl Features {
         // Digital silence says nothing of the room, so the floor holds through it.
         let is_whole = f32::from(spectra.is_whole);
         let is_settling = self.heard_s < SETTLING_S;
-        let first_share = self.grid.step_s() / (self.heard_s + self.grid.step_s());
+        let first_share = self.grid.stride_s() / (self.heard_s + self.grid.stride_s());
         for at in vectors::<S>(POINTS) {
             let earlier = Lanes::load(simd, &self.power, at);
             let power = Lanes::load(simd, &spectra.power, at) + least;
@@ -170,9 +170,9 @@ impl Features {
             };
             self.follow_advance(simd, at, advance.scaled(2.0 / (power + earlier)));
         }
-        self.heard_s = SETTLING_S.min(self.heard_s + is_whole * self.grid.step_s());
+        self.heard_s = SETTLING_S.min(self.heard_s + is_whole * self.grid.stride_s());
         let is_silent = spectra.mean_power < 2.0 * LEAST_POWER;
-        self.silent_s = if is_silent { self.silent_s + self.grid.step_s() } else { 0.0 };
+        self.silent_s = if is_silent { self.silent_s + self.grid.stride_s() } else { 0.0 };
         self.least_power = least;
         for frame in 0..SHORT_FRAMES {
             self.values[SHORT + frame] = self.short(simd, frame);

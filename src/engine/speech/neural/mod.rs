@@ -1,23 +1,22 @@
 //! Neural mode: a network gives the SNR that the bands' models are fitted to, and the room's share.
 
 mod controls;
+pub mod extractor;
 pub mod features;
-pub mod hearing;
 pub mod network;
 pub mod spectra;
 pub mod weights;
 
 use super::points::{POINTS, Points, point_of, spread};
 use super::prior::MAX_SNR;
-use super::{Estimate, Heard};
-use crate::dsp::dispatch::apart;
+use super::{Estimate, HopInput, SpeechSettings};
+use crate::dsp::dispatch::out_of_line;
 use crate::dsp::lanes::{Lanes, Simd, vectors};
 use crate::dsp::state::clone_in_place;
-use crate::engine::Settings;
 use crate::engine::analysis::LEAST_POWER;
 use crate::engine::grid::{BAND_DELAY_HOPS, Grid};
+use extractor::{FeatureExtractor, depth_by_point};
 use features::{NEPERS_PER_UNIT, POSTERIOR, RECENT, SHORT};
-use hearing::{Hearing, depth_by_point};
 use network::Network;
 use spectra::SpectraMeter;
 use weights::PARTS;
@@ -26,17 +25,17 @@ pub const LEAST_LOG_SNR: f32 = -14.0;
 /// How soon the display follows what is taken for noise.
 const DISPLAY_FOLLOW_S: f32 = 0.25;
 /// After this much digital silence the network rests, so that a gap of any length is one that it
-/// was taught, and an empty track costs little.
+/// was trained on, and an empty track costs little.
 const REST_AFTER_S: f32 = 1.0;
 
 /// What one group of channels keeps from hop to hop.
 pub struct NeuralPrior {
     grid: Grid,
-    hearing: Hearing,
+    extractor: FeatureExtractor,
     /// Boxed, since a host may make the engine on a thread with a small stack.
     network: Box<Network>,
-    /// An offset for each hop of the step, weights for three features, and the direct share.
-    answer: Option<[Points; PARTS]>,
+    /// An offset for each hop of the stride, weights for three features, and the direct share.
+    outputs: Option<[Points; PARTS]>,
     /// What the settings add to the SNR.
     shift_nepers: Points,
     display_rate: f32,
@@ -44,9 +43,9 @@ pub struct NeuralPrior {
 }
 clone_in_place!(NeuralPrior {
     grid,
-    hearing,
+    extractor,
     network,
-    answer,
+    outputs,
     shift_nepers,
     display_rate,
     removed
@@ -56,9 +55,9 @@ impl NeuralPrior {
     pub fn new(grid: Grid) -> Self {
         Self {
             grid,
-            hearing: Hearing::new(grid),
+            extractor: FeatureExtractor::new(grid),
             network: Network::new().into(),
-            answer: None,
+            outputs: None,
             shift_nepers: [0.0; POINTS],
             display_rate: grid.rate(DISPLAY_FOLLOW_S),
             removed: [0.0; POINTS],
@@ -73,30 +72,30 @@ impl NeuralPrior {
         (bin < self.grid.bins()).then(|| own.min(below.max(above)))
     }
 
-    /// Returns whether there is an estimate, which takes the first hop of a step.
+    /// Returns whether there is an estimate, which takes the first hop of a stride.
     pub fn update<S: Simd>(
         &mut self,
         simd: S,
-        (settings, depth): (&Settings, &[f32]),
-        heard: Heard,
+        (settings, depth): (SpeechSettings, &[f32]),
+        input: HopInput,
         meter: &mut SpectraMeter,
-        dries: bool,
+        dereverberates: bool,
         estimate: &mut Estimate,
     ) -> bool {
-        self.hearing.update(simd, heard, meter);
-        let features = &self.hearing.features;
-        apart!(simd, {
-            if heard.starts_step && features.silent_s < REST_AFTER_S {
-                let answers = self.network.answer(simd, &features.values);
-                self.answer = Some(answers[usize::from(self.grid.is_live)]);
-                let depths = [depth, &self.hearing.default_depth].map(depth_by_point);
+        self.extractor.update(simd, input, meter);
+        let features = &self.extractor.features;
+        out_of_line!(simd, {
+            if input.starts_stride && features.silent_s < REST_AFTER_S {
+                let outputs = self.network.forward(simd, &features.values);
+                self.outputs = Some(outputs[usize::from(self.grid.is_live)]);
+                let depths = [depth, &self.extractor.default_depth].map(depth_by_point);
                 self.shift_nepers =
                     controls::shift_nepers(simd, settings, depths.each_ref(), features);
             }
         });
-        let Some(answer) = &self.answer else { return false };
-        apart!(simd, {
-            let hop = usize::from(!heard.starts_step);
+        let Some(outputs) = &self.outputs else { return false };
+        out_of_line!(simd, {
+            let hop = usize::from(!input.starts_stride);
             let frame = SHORT + BAND_DELAY_HOPS - self.grid.wait_hops() + hop;
             let short = match features.values.get(frame) {
                 Some(&seen) => seen,
@@ -105,8 +104,8 @@ impl NeuralPrior {
             let weighted = [&features.values[POSTERIOR], &features.values[RECENT], &short];
             let (mut snr, mut noise) = ([0.0; POINTS], [0.0; POINTS]);
             for at in vectors::<S>(POINTS) {
-                let mut units = Lanes::load(simd, &answer[hop], at);
-                for (weights, values) in answer[2..].iter().zip(weighted) {
+                let mut units = Lanes::load(simd, &outputs[hop], at);
+                for (weights, values) in outputs[2..].iter().zip(weighted) {
                     units = Lanes::load(simd, weights, at)
                         .mul_add(Lanes::load(simd, values, at), units);
                 }
@@ -116,7 +115,7 @@ impl NeuralPrior {
                 let power = Lanes::load(simd, features.power(), at);
                 ratio.store(&mut snr, at);
                 (power / (ratio + 1.0)).store(&mut noise, at);
-                if heard.starts_step {
+                if input.starts_stride {
                     // The robust gain is about the square of Wiener's, which this is one less.
                     let share = (ratio / (ratio + 1.0) + 1.0) / (ratio + 1.0);
                     let removed = (power - features.least_power).max(LEAST_POWER) * share;
@@ -127,8 +126,8 @@ impl NeuralPrior {
             }
             spread(&snr, &mut estimate.snr);
             spread(&noise, &mut estimate.noise);
-            if dries {
-                spread(&direct_shares(simd, &answer[PARTS - 1]), &mut estimate.direct_share);
+            if dereverberates {
+                spread(&direct_shares(simd, &outputs[PARTS - 1]), &mut estimate.direct_share);
             }
         });
         true

@@ -7,13 +7,13 @@ use super::weights::{
     CHUNK_POINTS, CHUNKS, CONTEXT, Dense, Gated, MARGIN_POINTS, PARTS, Rows, SEEN, SQUEEZED, WIDTH,
     Weights,
 };
-use crate::dsp::dispatch::apart;
+use crate::dsp::dispatch::out_of_line;
 use crate::dsp::lanes::Simd;
-use crate::dsp::layers::{Matrix, add_across, add_product, step_gated};
+use crate::dsp::layers::{Matrix, add_across, add_product, update_gated};
 use crate::engine::speech::points::{POINTS, Points};
 
 /// For the delayed bands, and then for the newest ones.
-pub type Answer = [[Points; PARTS]; 2];
+pub type Outputs = [[Points; PARTS]; 2];
 type Chunks = Matrix<CHUNKS, WIDTH>;
 
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ impl Network {
     }
 
     #[inline(always)]
-    pub fn answer<S: Simd>(&mut self, simd: S, features: &[Points; FEATURES]) -> Answer {
+    pub fn forward<S: Simd>(&mut self, simd: S, features: &[Points; FEATURES]) -> Outputs {
         let weights = self.weights;
         let seen = Matrix(seen_by_chunks(features));
         let mut local = dense(simd, &seen, &weights.embed).rectified();
@@ -60,7 +60,7 @@ impl Network {
     }
 }
 
-/// Steps a gated recurrent unit for each row. `GATES` is three times `N`.
+/// Updates a gated recurrent unit for each row. `GATES` is three times `N`.
 #[inline(always)]
 fn gated<'a, S: Simd, const ROWS: usize, const IN: usize, const N: usize, const GATES: usize>(
     simd: S,
@@ -70,7 +70,7 @@ fn gated<'a, S: Simd, const ROWS: usize, const IN: usize, const N: usize, const 
 ) -> &'a Matrix<ROWS, N> {
     let (given, mut recalled) = (dense(simd, input, &weights.input), Matrix::ZERO);
     add_product(simd, state, weights.memory, &mut recalled);
-    apart!(simd, step_gated(simd, &given, &recalled, state));
+    out_of_line!(simd, update_gated(simd, &given, &recalled, state));
     state
 }
 
@@ -89,7 +89,7 @@ fn dense<S: Simd, const ROWS: usize, const IN: usize, const OUT: usize>(
 #[inline(always)]
 fn across<S: Simd>(simd: S, input: &Chunks, weights: Rows<WIDTH>) -> Chunks {
     let mut output = *input;
-    apart!(simd, add_across(simd, input, weights, &mut output));
+    out_of_line!(simd, add_across(simd, input, weights, &mut output));
     output
 }
 
@@ -109,15 +109,15 @@ pub fn seen_by_chunks(features: &[Points]) -> [[f32; SEEN]; CHUNKS] {
 }
 
 #[inline(always)]
-fn by_point<const COUNT: usize>(results: &[[f32; COUNT]; CHUNKS]) -> Answer {
-    let mut answer = [[[0.0; POINTS]; PARTS]; 2];
+fn by_point<const COUNT: usize>(results: &[[f32; COUNT]; CHUNKS]) -> Outputs {
+    let mut outputs = [[[0.0; POINTS]; PARTS]; 2];
     for (chunk, results) in results.iter().enumerate() {
-        let parts = answer.as_flattened_mut().iter_mut();
+        let parts = outputs.as_flattened_mut().iter_mut();
         for (part, points) in parts.zip(results.as_chunks::<CHUNK_POINTS>().0) {
             part.as_chunks_mut().0[chunk] = *points;
         }
     }
-    answer
+    outputs
 }
 
 #[cfg(test)]
@@ -125,22 +125,22 @@ mod tests {
     use super::*;
     use crate::dsp::dispatch::on_every_width;
 
-    /// The trainer writes this beside the weights: for each step, real features and its answer.
-    const TRAINERS: &[u8] = include_bytes!("../../../../tests/fixtures/network-answers.bin");
+    /// The trainer writes this beside the weights: for each stride, real features and its outputs.
+    const TRAINERS: &[u8] = include_bytes!("../../../../tests/fixtures/network-outputs.bin");
 
     #[test]
-    fn answers_as_the_trainer_does() {
+    fn gives_the_trainers_outputs() {
         fn check<S: Simd>(simd: S) {
             let values: Vec<f32> =
                 TRAINERS.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
             let rows = values.as_chunks::<POINTS>().0;
-            let (steps, rest) = rows.as_chunks::<{ FEATURES + 2 * PARTS }>();
-            assert!(steps.len() >= 16 && rest.is_empty());
+            let (strides, rest) = rows.as_chunks::<{ FEATURES + 2 * PARTS }>();
+            assert!(strides.len() >= 16 && rest.is_empty());
             let mut network = Network::new();
-            for step in steps {
-                let (features, expected) = step.split_first_chunk().unwrap();
-                let answer = network.answer(simd, features);
-                let ours = answer.as_flattened().as_flattened();
+            for stride in strides {
+                let (features, expected) = stride.split_first_chunk().unwrap();
+                let outputs = network.forward(simd, features);
+                let ours = outputs.as_flattened().as_flattened();
                 for (ours, theirs) in ours.iter().zip(expected.as_flattened()) {
                     assert!((ours - theirs).abs() < 2e-3, "{ours}, not {theirs}");
                 }

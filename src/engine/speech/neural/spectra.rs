@@ -7,7 +7,7 @@ use crate::dsp::lanes::{Simd, vectors};
 use crate::dsp::row::Row;
 use crate::engine::analysis::Analysis;
 use crate::engine::bands::History;
-use crate::engine::grid::{Grid, STEP_HOPS, WINDOW_HOPS, nominal_bin};
+use crate::engine::grid::{Grid, STRIDE_HOPS, WINDOW_HOPS, nominal_bin};
 use crate::engine::speech::points::{COVERED_BINS, Points, pooled, pooled_bands};
 
 /// The level of the whole is taken below this, so that it is the same at most sample rates.
@@ -19,7 +19,7 @@ pub struct Spectra {
     pub power: Points,
     pub broad: Points,
     pub recent: Points,
-    /// Both parts of the spectrum times the last step's conjugate, less the turn of a bin's own
+    /// Both parts of the spectrum times the last stride's conjugate, less the turn of a bin's own
     /// frequency. Its angle tells how far a harmonic lies from the bin.
     pub advance: [Points; 2],
 }
@@ -34,7 +34,8 @@ pub struct SpectraMeter {
 impl SpectraMeter {
     pub fn new(grid: Grid) -> Self {
         let bins = grid.bins().min(COVERED_BINS);
-        let angle = |bin: usize| TAU * (bin * STEP_HOPS % WINDOW_HOPS) as f32 / WINDOW_HOPS as f32;
+        let angle =
+            |bin: usize| TAU * (bin * STRIDE_HOPS % WINDOW_HOPS) as f32 / WINDOW_HOPS as f32;
         Self {
             own_turn: ComplexRow {
                 re: Row::from_fn(bins, |bin| angle(bin).cos()),

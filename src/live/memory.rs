@@ -148,7 +148,7 @@ mod tests {
     use crate::params::{Edition, Parameters};
     use crate::{NoiseSource, Settings};
 
-    const SETTINGS_V1: &str = include_str!("../../../tests/fixtures/live-settings-v1.json");
+    const SETTINGS_V1: &str = include_str!("../../tests/fixtures/live-settings-v1.json");
 
     fn start(path: &Path) -> (Wrapper, Memory, Option<String>) {
         let plugin = Wrapper(Parameters::new(Edition::Live).0.into());

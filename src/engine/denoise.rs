@@ -1,4 +1,4 @@
-//! What the engine does with each 4 ms of input.
+//! What the denoiser does with each 4 ms hop of input.
 
 use std::ops::Range;
 
@@ -6,26 +6,57 @@ use pulp::WithSimd;
 
 use super::analysis::Analysis;
 use super::bands::{Bank, History, Output};
+use super::gain::FADE_S;
 use super::grid::Grid;
 use super::hum::{Hum, Tones};
-use super::mix::FADE_S;
-use super::noise::{Noise, NoiseEstimator};
-use super::smoother::Smoother;
-use super::speech::{HARMONIC_BANDS, Heard, Speech, SpeechModeller};
+use super::noise::{Noise, NoiseEstimator, NoiseSettings};
+use super::sample::usable;
+use super::smoother::{Smoother, SmootherSettings};
+use super::speech::{HARMONIC_BANDS, HopInput, Speech, SpeechModeller, SpeechSettings};
 use super::{NoiseProfile, NoiseSource, Settings};
 use crate::dsp::band_kalman::BandState;
-use crate::dsp::dispatch::apart;
+use crate::dsp::dispatch::out_of_line;
 use crate::dsp::lanes::Simd;
 use crate::dsp::state::clone_in_place;
 
+#[derive(Clone, Copy)]
+pub struct DenoiseSettings {
+    link: bool,
+    hum: bool,
+    dereverberates: bool,
+    noise: NoiseSettings,
+    speech: SpeechSettings,
+    smoother: SmootherSettings,
+}
+
+/// The settings must be in range.
+impl From<&Settings> for DenoiseSettings {
+    fn from(settings: &Settings) -> Self {
+        Self {
+            link: settings.link,
+            hum: settings.hum,
+            dereverberates: settings.reverb_db > 0.0,
+            noise: settings.into(),
+            speech: settings.into(),
+            smoother: settings.into(),
+        }
+    }
+}
+
+impl DenoiseSettings {
+    fn is_neural(&self) -> bool {
+        self.noise.source == NoiseSource::Neural
+    }
+}
+
 /// Turns hops of input into hops of estimated speech.
-pub struct HopFilter {
+pub struct Denoise {
     grid: Grid,
-    settings: Settings,
-    /// Whether this hop is the first of a step, which is the one with a new analysis.
-    starts_step: bool,
+    settings: DenoiseSettings,
+    /// Whether this hop is the first of a stride, which is the one with a new analysis.
+    starts_stride: bool,
     /// For how long the room's tail is still needed, which is until Reverb has faded out.
-    drying_s: f32,
+    dereverb_left_s: f32,
     hum: Hum,
     // One of each for every channel.
     histories: Vec<History>,
@@ -51,7 +82,7 @@ struct Group {
 clone_in_place!(Group { noise, speech, smoother });
 
 /// Run when every channel has had a whole hop.
-impl WithSimd for &mut HopFilter {
+impl WithSimd for &mut Denoise {
     type Output = ();
 
     fn with_simd<S: Simd>(self, simd: S) {
@@ -59,26 +90,26 @@ impl WithSimd for &mut HopFilter {
         self.follow_reverb();
         self.subtract_hum(simd);
         for history in &mut self.histories {
-            apart!(simd, history.take_in());
+            out_of_line!(simd, history.take_in());
         }
         for first in (0..self.groups.len()).step_by(group_size) {
             let channels = first..first + group_size;
             self.split_bands(simd, channels.clone());
-            if self.starts_step {
+            if self.starts_stride {
                 self.analyse(simd, channels.clone());
                 self.estimate_noise(simd, channels.clone());
             }
-            self.model_speech(simd, channels.clone(), self.starts_step);
+            self.model_speech(simd, channels.clone(), self.starts_stride);
             self.smooth_bands(simd, channels.clone());
             self.join_bands(simd, channels);
         }
         self.histories.iter_mut().for_each(History::advance);
-        self.starts_step = !self.starts_step;
+        self.starts_stride = !self.starts_stride;
     }
 }
 
-/// The steps, each for one group of channels.
-impl HopFilter {
+/// The stages, each for one group of channels.
+impl Denoise {
     /// For every channel, since each has its own tones.
     pub fn subtract_hum<S: Simd>(&mut self, simd: S) {
         for (channel, history) in self.histories.iter_mut().enumerate() {
@@ -91,41 +122,45 @@ impl HopFilter {
     }
 
     pub fn analyse<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
-        let is_neural = self.settings.noise == NoiseSource::Neural;
-        self.analysis.update(simd, &mut self.histories[channels], is_neural);
+        self.analysis.update(simd, &mut self.histories[channels], self.settings.is_neural());
     }
 
     pub fn estimate_noise<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
         let noise = &mut self.groups[channels.start].noise;
-        self.estimator.update(simd, &self.settings, &self.analysis, channels.start, noise);
+        self.estimator.update(simd, self.settings.noise, &self.analysis, channels.start, noise);
     }
 
-    pub fn model_speech<S: Simd>(&mut self, simd: S, channels: Range<usize>, starts_step: bool) {
+    pub fn model_speech<S: Simd>(&mut self, simd: S, channels: Range<usize>, starts_stride: bool) {
         let Group { noise, speech, .. } = &mut self.groups[channels.start];
         let (histories, analysis) = (&self.histories[channels], &self.analysis);
-        let heard = Heard { starts_step, histories, analysis };
-        let dries = self.drying_s > 0.0;
-        self.modeller.update(simd, &self.settings, (heard, &noise.estimate), dries, speech);
+        let input = HopInput { starts_stride, histories, analysis };
+        let dereverberates = self.dereverb_left_s > 0.0;
+        self.modeller.update(
+            simd,
+            self.settings.speech,
+            (input, &noise.estimate),
+            dereverberates,
+            speech,
+        );
     }
 
     pub fn smooth_bands<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
         let Group { speech, smoother, .. } = &mut self.groups[channels.start];
-        let direct = (self.drying_s > 0.0).then_some(&mut self.direct[channels.clone()]);
-        smoother.step(simd, &self.settings, speech, &mut self.voice[channels], direct);
+        let direct = (self.dereverb_left_s > 0.0).then_some(&mut self.direct[channels.clone()]);
+        smoother.update(simd, self.settings.smoother, speech, &mut self.voice[channels], direct);
     }
 
     pub fn join_bands<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
         let (voice, outputs) = (&self.voice[channels.clone()], &mut self.outputs[channels.clone()]);
         self.bank.join(simd, voice, outputs);
-        if self.drying_s > 0.0 {
+        if self.dereverb_left_s > 0.0 {
             self.bank.join_tails(simd, voice, &self.direct[channels], outputs);
         }
     }
 }
 
-impl HopFilter {
-    /// `settings` must be in range.
-    pub fn new(grid: Grid, channels: usize, settings: Settings) -> Self {
+impl Denoise {
+    pub fn new(grid: Grid, channels: usize, settings: DenoiseSettings) -> Self {
         let (history, bands) = (History::new(grid), BandState::new(grid.bands(), HARMONIC_BANDS));
         let group = Group {
             noise: Noise::new(grid),
@@ -135,8 +170,8 @@ impl HopFilter {
         Self {
             grid,
             settings,
-            starts_step: false,
-            drying_s: 0.0,
+            starts_stride: false,
+            dereverb_left_s: 0.0,
             hum: Hum::new(grid, channels),
             histories: vec![history.clone(); channels],
             voice: vec![bands.clone(); channels],
@@ -151,15 +186,14 @@ impl HopFilter {
         }
     }
 
-    /// `settings` must be in range.
-    pub fn set_settings(&mut self, settings: Settings) {
+    pub fn set_settings(&mut self, settings: DenoiseSettings) {
         if self.settings.link
             && !settings.link
             && let Some((linked, others)) = self.groups.split_first_mut()
         {
             copy_to_all(linked, others);
         }
-        if settings.noise != self.settings.noise {
+        if settings.noise.source != self.settings.noise.source {
             // The network keeps a split of its own, which must agree with this one.
             let Speech { neural, split, .. } = &self.fresh.3.speech;
             for Group { speech, .. } in &mut self.groups {
@@ -181,49 +215,44 @@ impl HopFilter {
         copy_to_all(group, &mut self.groups);
         copy_to_all(output, &mut self.outputs);
         self.hum.reset();
-        (self.starts_step, self.drying_s) = (false, 0.0);
+        (self.starts_stride, self.dereverb_left_s) = (false, 0.0);
     }
 
     /// The direct voice starts as a copy of the whole, so that the tail starts from silence.
     fn follow_reverb(&mut self) {
-        if self.settings.reverb_db == 0.0 {
-            self.drying_s = (self.drying_s - self.grid.hop_s()).max(0.0);
+        if !self.settings.dereverberates {
+            self.dereverb_left_s = (self.dereverb_left_s - self.grid.hop_s()).max(0.0);
             return;
         }
-        if self.drying_s == 0.0 {
+        if self.dereverb_left_s == 0.0 {
             self.direct.clone_from(&self.voice);
             self.outputs.iter_mut().for_each(|output| output.tail.fill(0.0));
             for Group { speech, smoother, .. } in &mut self.groups {
                 speech.direct.clone_from(&speech.voice);
-                smoother.start_drying();
+                smoother.start_dereverb();
             }
         }
-        self.drying_s = FADE_S + 2.0 * self.grid.hop_s();
+        self.dereverb_left_s = FADE_S + 2.0 * self.grid.hop_s();
     }
 
-    /// Swaps input for finished speech, `offset` samples into the hop, and gives its `tail`.
+    /// Takes `input` for this span of the hop, and gives the finished speech there and its tail.
     pub fn exchange(
         &mut self,
         channel: usize,
-        offset: usize,
-        samples: &mut [f32],
-        tail: Option<&mut [f32]>,
-    ) {
-        let (span, output) = (offset..offset + samples.len(), &self.outputs[channel]);
-        self.histories[channel].newest_hop()[span.clone()].copy_from_slice(samples);
-        samples.copy_from_slice(&output.speech[span.clone()]);
-        match tail {
-            Some(tail) if self.drying_s > 0.0 => tail.copy_from_slice(&output.tail[span]),
-            Some(tail) => tail.fill(0.0),
-            None => {}
-        }
+        in_hop: Range<usize>,
+        input: &[f32],
+    ) -> (&[f32], &[f32]) {
+        let slots = &mut self.histories[channel].newest_hop()[in_hop.clone()];
+        slots.iter_mut().zip(input).for_each(|(slot, &sample)| *slot = usable(sample));
+        let Output { speech, tail } = &self.outputs[channel];
+        (&speech[in_hop.clone()], if self.dereverb_left_s > 0.0 { &tail[in_hop] } else { &[] })
     }
 
     /// The noise in power per hertz, averaged over the groups.
     pub fn noise_density(&self, hz: f32) -> Option<f32> {
         let bin = (hz / self.grid.bin_hz()).round() as usize;
         let groups = if self.settings.link { &self.groups[..1] } else { &self.groups };
-        let noise = |group: &Group| match self.settings.noise {
+        let noise = |group: &Group| match self.settings.noise.source {
             NoiseSource::Neural => group.speech.neural.noise(bin),
             _ => group.noise.estimate.believed(bin),
         };
