@@ -10,6 +10,8 @@ const CHUNK_SAMPLES: usize = 256;
 /// The ports are the controls, the latency, each channel's input and each channel's output.
 pub struct Instance<const CHANNELS: usize> {
     controls: [*mut f32; controls::COUNT],
+    /// How many of them this label has.
+    control_count: usize,
     latency: *mut f32,
     inputs: [*mut f32; CHANNELS],
     outputs: [*mut f32; CHANNELS],
@@ -18,9 +20,10 @@ pub struct Instance<const CHANNELS: usize> {
 }
 
 impl<const CHANNELS: usize> Instance<CHANNELS> {
-    pub fn new(stream: Option<Stream>) -> Self {
+    pub fn new(stream: Option<Stream>, control_count: usize) -> Self {
         Self {
             controls: [null_mut(); controls::COUNT],
+            control_count,
             latency: null_mut(),
             inputs: [null_mut(); CHANNELS],
             outputs: [null_mut(); CHANNELS],
@@ -29,7 +32,7 @@ impl<const CHANNELS: usize> Instance<CHANNELS> {
     }
 
     pub fn connect(&mut self, port: usize, data: *mut f32) {
-        let ports = self.controls.iter_mut().chain([&mut self.latency]);
+        let ports = self.controls[..self.control_count].iter_mut().chain([&mut self.latency]);
         if let Some(pointer) = ports.chain(&mut self.inputs).chain(&mut self.outputs).nth(port) {
             *pointer = data;
         }

@@ -13,13 +13,13 @@ use std::ptr::null_mut;
 use std::sync::LazyLock;
 
 use abi::{AUDIO, CONTROL, Descriptor, Handle, INPUT, OUTPUT, RangeHint};
-use controls::CONTROLS;
+use controls::{CONTROLS, COUNT, FIRST_COUNT};
 use instance::Instance;
 use stream::Stream;
 
-/// "KLM" in ASCII, and the next number for stereo. They are not registered.
+/// "KLM" in ASCII, and the next numbers for the other labels. They are not registered.
 const MONO_ID: c_ulong = 0x4B_4C_4D;
-const MOST_PORTS: usize = controls::COUNT + 1 + 4;
+const MOST_PORTS: usize = COUNT + 1 + 4;
 
 /// In the order that [`Instance`] expects. They are in statics, since a host may unload the plugin.
 struct Ports {
@@ -35,15 +35,20 @@ unsafe impl Send for Ports {}
 unsafe impl Sync for Ports {}
 
 impl Ports {
-    fn new(inputs: &[&'static CStr], outputs: &[&'static CStr]) -> Self {
+    fn new(channels: usize, control_count: usize) -> Self {
+        let (inputs, outputs): (&[&CStr], &[&CStr]) = match channels {
+            1 => (&[c"Input"], &[c"Output"]),
+            _ => (&[c"Input L", c"Input R"], &[c"Output L", c"Output R"]),
+        };
         let none = RangeHint::default();
         // SoX wants a default even for a control that is an output.
         let latency = RangeHint { flags: abi::DEFAULT_0, ..none };
-        let all =
-            (CONTROLS.iter().map(|control| (CONTROL | INPUT, control.name(), control.hint())))
-                .chain([(CONTROL | OUTPUT, c"latency", latency)])
-                .chain(inputs.iter().map(|&name| (AUDIO | INPUT, name, none)))
-                .chain(outputs.iter().map(|&name| (AUDIO | OUTPUT, name, none)));
+        let all = (CONTROLS[..control_count]
+            .iter()
+            .map(|control| (CONTROL | INPUT, control.name(), control.hint())))
+        .chain([(CONTROL | OUTPUT, c"latency", latency)])
+        .chain(inputs.iter().map(|&name| (AUDIO | INPUT, name, none)))
+        .chain(outputs.iter().map(|&name| (AUDIO | OUTPUT, name, none)));
         let mut ports = Self {
             count: 0,
             kinds: [0; MOST_PORTS],
@@ -58,30 +63,34 @@ impl Ports {
     }
 }
 
-static PORTS: LazyLock<[Ports; 2]> = LazyLock::new(|| {
+static PORTS: LazyLock<[Ports; 4]> = LazyLock::new(|| {
+    [(1, FIRST_COUNT), (2, FIRST_COUNT), (1, COUNT), (2, COUNT)]
+        .map(|(channels, control_count)| Ports::new(channels, control_count))
+});
+
+static DESCRIPTORS: LazyLock<[Descriptor; 4]> = LazyLock::new(|| {
     [
-        Ports::new(&[c"Input"], &[c"Output"]),
-        Ports::new(&[c"Input L", c"Input R"], &[c"Output L", c"Output R"]),
+        describe::<1, FIRST_COUNT>(0, c"kalmer_mono", c"Kalmer (mono)"),
+        describe::<2, FIRST_COUNT>(1, c"kalmer_stereo", c"Kalmer (stereo)"),
+        describe::<1, COUNT>(2, c"kalmer_full_mono", c"Kalmer (mono, all controls)"),
+        describe::<2, COUNT>(3, c"kalmer_full_stereo", c"Kalmer (stereo, all controls)"),
     ]
 });
 
-static DESCRIPTORS: LazyLock<[Descriptor; 2]> = LazyLock::new(|| {
-    [
-        describe::<1>(c"kalmer_mono", c"Kalmer (mono)"),
-        describe::<2>(c"kalmer_stereo", c"Kalmer (stereo)"),
-    ]
-});
-
-/// The entry point: the mono plugin, the stereo one, and then null.
+/// The entry point: each label in turn, and then null.
 #[unsafe(no_mangle)]
 pub extern "C" fn ladspa_descriptor(index: c_ulong) -> Option<&'static Descriptor> {
     DESCRIPTORS.get(index as usize)
 }
 
-fn describe<const CHANNELS: usize>(label: &'static CStr, name: &'static CStr) -> Descriptor {
-    let ports = &PORTS[CHANNELS - 1];
+fn describe<const CHANNELS: usize, const CONTROL_COUNT: usize>(
+    index: usize,
+    label: &'static CStr,
+    name: &'static CStr,
+) -> Descriptor {
+    let ports = &PORTS[index];
     Descriptor {
-        unique_id: MONO_ID + CHANNELS as c_ulong - 1,
+        unique_id: MONO_ID + index as c_ulong,
         label: label.as_ptr(),
         properties: abi::HARD_REAL_TIME,
         name: name.as_ptr(),
@@ -92,7 +101,7 @@ fn describe<const CHANNELS: usize>(label: &'static CStr, name: &'static CStr) ->
         port_names: ports.names.as_ptr(),
         port_hints: ports.hints.as_ptr(),
         implementation_data: null_mut(),
-        instantiate: instantiate::<CHANNELS>,
+        instantiate: instantiate::<CHANNELS, CONTROL_COUNT>,
         connect_port: connect_port::<CHANNELS>,
         activate: activate::<CHANNELS>,
         run: run::<CHANNELS>,
@@ -103,13 +112,16 @@ fn describe<const CHANNELS: usize>(label: &'static CStr, name: &'static CStr) ->
     }
 }
 
-extern "C" fn instantiate<const CHANNELS: usize>(_: *const Descriptor, rate_hz: c_ulong) -> Handle {
+extern "C" fn instantiate<const CHANNELS: usize, const CONTROL_COUNT: usize>(
+    _: *const Descriptor,
+    rate_hz: c_ulong,
+) -> Handle {
     let stream = Stream::new((rate_hz as usize).try_into().unwrap_or(u32::MAX), CHANNELS);
     if let Err(error) = &stream {
         // Unlike `eprintln`, this does not panic when the host has closed its standard error.
         let _ = writeln!(stderr(), "Kalmer: {error}. The sound passes uncleaned.");
     }
-    Box::into_raw(Box::new(Instance::<CHANNELS>::new(stream.ok()))).cast()
+    Box::into_raw(Box::new(Instance::<CHANNELS>::new(stream.ok(), CONTROL_COUNT))).cast()
 }
 
 // SAFETY, for the rest: LADSPA has the host pass a handle from `instantiate` that it has not cleaned

@@ -5,7 +5,8 @@
 mod allocations;
 
 use std::f32::consts::TAU;
-use std::ffi::c_ulong;
+use std::ffi::{CStr, c_char, c_ulong};
+use std::slice::from_raw_parts;
 
 use kalmer::{Denoiser, Enhancer, Settings};
 
@@ -19,7 +20,7 @@ static ALLOCATOR: allocations::Counting = allocations::Counting;
 const RATE_HZ: u32 = 16_000;
 const LOW_LATENCY: usize = 4;
 
-/// The stereo plugin. Its controls start as NaN, which stands for their defaults.
+/// The stereo plugin with all controls. Its controls start as NaN, which stands for their defaults.
 struct Host {
     plugin: &'static Descriptor,
     handle: Handle,
@@ -29,7 +30,7 @@ struct Host {
 
 impl Host {
     fn at(rate_hz: u32) -> Self {
-        let plugin = ladspa_descriptor(1).unwrap();
+        let plugin = ladspa_descriptor(3).unwrap();
         let handle = unsafe { (plugin.instantiate)(plugin, rate_hz.into()) };
         assert!(!handle.is_null());
         let host = Self { plugin, handle, controls: [f32::NAN; COUNT], latency: 0.0 };
@@ -128,6 +129,22 @@ fn at_a_rate_that_cannot_be_cleaned_the_input_passes_with_no_latency() {
 }
 
 #[test]
-fn the_list_of_plugins_ends_after_the_stereo_one() {
-    assert!(ladspa_descriptor(2).is_none());
+fn the_first_labels_keep_their_ports_and_the_full_ones_add_the_later_controls() {
+    let text = |text: *const c_char| unsafe { CStr::from_ptr(text) }.to_str().unwrap();
+    let found = (0..).map_while(|index| ladspa_descriptor(index)).map(|plugin| {
+        let names = unsafe { from_raw_parts(plugin.port_names, plugin.port_count as usize) };
+        let names: Vec<_> = names.iter().copied().map(text).collect();
+        format!("{:X} {}: {}", plugin.unique_id, text(plugin.label), names.join(", "))
+    });
+    let first = "Reduction (dB), Reverb (dB), Hum, Neural, Low latency, Sensitivity (dB), \
+                 LPC order, Iterations, CMSE threshold (dB), Robust gain, Link, Listen";
+    let later = "Output (dB)";
+    let (mono, stereo) = ("Input, Output", "Input L, Input R, Output L, Output R");
+    let expected = [
+        format!("4B4C4D kalmer_mono: {first}, latency, {mono}"),
+        format!("4B4C4E kalmer_stereo: {first}, latency, {stereo}"),
+        format!("4B4C4F kalmer_full_mono: {first}, {later}, latency, {mono}"),
+        format!("4B4C50 kalmer_full_stereo: {first}, {later}, latency, {stereo}"),
+    ];
+    assert_eq!(found.collect::<Vec<_>>(), expected);
 }
