@@ -141,8 +141,8 @@ impl App {
         meters::show(ui, middle.cut_left(side_width), sounding);
         self.spectrogram.show(ui, middle);
 
-        deck.output(ui, bottom.cut_left(side_width));
-        deck.filter(ui, bottom.cut_left(bottom.width() * 0.58));
+        deck.output(ui, bottom.cut_left(side_width + 70.0));
+        deck.filter(ui, bottom.cut_left(bottom.width() * 0.53));
         let mut noise = theme::card(ui, bottom, "NOISE");
         deck.control(ui, noise.cut_left(noise.width() * 0.34), SENSITIVITY, Shape::Column);
         let has_profiles =

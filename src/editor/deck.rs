@@ -7,7 +7,7 @@ use super::knob::Knob;
 use super::switch::Switch;
 use super::theme::{self, Cut, region};
 use crate::controls::{
-    BYPASS, CMSE_THRESHOLD, ControlRow, HUM, ITERATIONS, LINK, LISTEN, LPC_ORDER, REDUCTION,
+    BYPASS, CMSE_THRESHOLD, ControlRow, GAIN, HUM, ITERATIONS, LINK, LISTEN, LPC_ORDER, REDUCTION,
     REVERB, ROBUST_GAIN,
 };
 use crate::params::{Parameter, Parameters};
@@ -93,6 +93,7 @@ impl Deck<'_> {
 
     pub fn output(&self, ui: &mut Ui, rect: Rect) {
         let mut rows = theme::card(ui, rect, "OUTPUT").shrink2(egui::vec2(2.0, 6.0));
+        self.control(ui, rows.cut_left(rows.width() * 0.36), GAIN, Shape::Column);
         let height = ((rows.height() - 2.0 * theme::GAP) / 3.0).max(SWITCH_ROW_HEIGHT);
         for row in [LINK, LISTEN, BYPASS] {
             self.control(ui, rows.cut_top(height), row, Shape::Row);

@@ -5,6 +5,7 @@ use pulp::Arch;
 use super::denoise::Denoise;
 use super::grid::Grid;
 use super::mix::{Mix, Parts};
+use super::output::Output;
 use super::{Denoiser, Error, NoiseProfile, Sealed, Settings, Tones, check_block, check_format};
 use crate::dsp::band_kalman::MAX_ORDER;
 use crate::dsp::units::power_to_db;
@@ -14,6 +15,7 @@ pub struct Enhancer {
     arch: Arch,
     denoise: Denoise,
     mix: Mix,
+    output: Output,
     hop_samples: usize,
     filled_samples: usize,
 }
@@ -48,6 +50,7 @@ impl Enhancer {
             arch: Arch::new(),
             denoise: Denoise::new(grid, channels, settings.into()),
             mix: Mix::new(grid.sample_rate_hz, channels, grid.latency_samples(), settings.into()),
+            output: Output::new(grid.sample_rate_hz, settings.into()),
             hop_samples: grid.hop_samples,
             filled_samples: 0,
         }
@@ -78,6 +81,7 @@ impl Denoiser for Enhancer {
         let settings = &settings.clamped(MAX_ORDER);
         self.denoise.set_settings(settings.into());
         self.mix.set_settings(settings.into());
+        self.output.set_settings(settings.into());
     }
 
     fn set_profile(&mut self, profile: Option<&NoiseProfile>) {
@@ -98,12 +102,14 @@ impl Denoiser for Enhancer {
                 self.finish_hop();
             }
         }
+        self.output.apply(block);
         Ok(())
     }
 
     fn reset(&mut self) {
         self.denoise.reset();
         self.mix.reset();
+        self.output.reset();
         self.filled_samples = 0;
     }
 

@@ -17,6 +17,7 @@ pub mod internals;
 mod limits;
 pub(crate) mod mix;
 mod noise;
+pub(crate) mod output;
 pub(crate) mod sample;
 mod smoother;
 mod speech;

@@ -11,6 +11,7 @@ use super::{Method, QmfOptions};
 use crate::dsp::units::power_to_db;
 use crate::engine::check_block;
 use crate::engine::mix::{Mix, Parts};
+use crate::engine::output::Output;
 use crate::engine::sample::usable;
 use crate::{Error, Settings};
 
@@ -20,6 +21,7 @@ pub struct Player {
     /// Only for rates above the copy's.
     bridge: Option<Bridge>,
     mix: Mix,
+    output: Output,
     settings: Settings,
     /// One sample of every channel.
     samples: Vec<f32>,
@@ -69,6 +71,7 @@ impl Player {
             method: Method::SinglePass,
             bridge,
             mix: Mix::new(sample_rate_hz, channels, full_latency, settings.into()),
+            output: Output::new(sample_rate_hz, settings.into()),
             settings: *settings,
             samples: vec![0.0; channels],
         }
@@ -81,6 +84,7 @@ impl Player {
         self.methods.stream(method).reset();
         self.bridge.iter_mut().for_each(Bridge::reset);
         self.mix.reset();
+        self.output.reset();
     }
 
     pub fn latency_samples(&self) -> usize {
@@ -90,6 +94,7 @@ impl Player {
     pub fn set_settings(&mut self, settings: &Settings) {
         self.settings = *settings;
         self.mix.set_settings(settings.into());
+        self.output.set_settings(settings.into());
     }
 
     pub fn process(&mut self, block: &mut [&mut [f32]]) -> Result<(), Error> {
@@ -109,6 +114,7 @@ impl Player {
             }
             self.mix.advance(1);
         }
+        self.output.apply(block);
         Ok(())
     }
 

@@ -37,6 +37,7 @@ fn random_settings(random: &mut Rng) -> Settings {
             if random.u8(..20) == 0 { f32::NAN } else { random.f32() * 50.0 - 5.0 };
         settings.reverb_db = random.f32() * 45.0 - 15.0;
         settings.hum = random.bool();
+        settings.gain_db = random.f32() * 40.0 - 30.0;
         settings.sensitivity_db = random.f32() * 16.0 - 8.0;
         settings.lpc_order = random.usize(..10);
         settings.iterations = random.usize(..6);
@@ -102,6 +103,19 @@ fn what_is_removed_and_what_is_kept_add_up_to_the_input(mode: Mode) {
             mode.clean_with(&input, |s| (s.removed, s.reverb_db) = (removed, reverb_db))
         });
         assert!(match_db(&input, &sum(&kept, &removed)) > 120.0);
+    }
+}
+
+#[test]
+fn output_is_a_gain_that_listen_and_bypass_leave_out() {
+    let (mode, input) = (Mode::ADAPTIVE, with_hiss(&take(2.0)));
+    for (removed, bypass, factor) in [(false, false, 0.1), (true, false, 1.0), (false, true, 1.0)] {
+        let [plain, lowered] = [0.0, -20.0].map(|gain_db| {
+            mode.clean_with(&input, |s| {
+                (s.gain_db, s.removed, s.bypass) = (gain_db, removed, bypass)
+            })
+        });
+        assert!(match_db(&scaled(&plain, factor), &lowered) > 120.0, "{removed} {bypass}");
     }
 }
 

@@ -108,6 +108,7 @@ fn each_parameter_is_its_flag() {
         ("Noise", "Adaptive", "--noise adaptive"),
         ("Reverb", "12", "--reverb 12"),
         ("Link stereo", "Off", "--link off"),
+        ("Output", "-4.5", "--gain -4.5"),
         ("Listen", "On", "--removed"),
         ("Bypass", "On", "--reduction 0"),
     ];

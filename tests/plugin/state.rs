@@ -35,6 +35,7 @@ fn state_restores_exactly_before_or_after_activation() {
         ("Reduction", "23.456"),
         ("Reverb", "4.5"),
         ("Hum", "Off"),
+        ("Output", "-3.5"),
         ("Sensitivity", "-1.3"),
         ("LPC order", "5"),
         ("Robust gain", "Off"),
@@ -64,6 +65,20 @@ fn opened(mut state: Value) -> Value {
     state
 }
 
+/// Each at the value that changes nothing, on both sides of A/B.
+fn with_the_controls_of_version_3(mut state: Value) -> Value {
+    state["fields"]["state_version"] = json!("3");
+    let controls = [("gain", "gain_db", json!(0.0))];
+    for (id, field, value) in controls {
+        state["params"][id] = json!({if value.is_boolean() { "bool" } else { "f32" }: value});
+        let other = &mut state["fields"]["workspace"]["comparison"]["other"];
+        if other.is_object() {
+            other[field] = value;
+        }
+    }
+    state
+}
+
 #[test]
 fn version_1_projects_open_whole_with_reverb_and_hum_off() {
     let cases = [
@@ -77,14 +92,13 @@ fn version_1_projects_open_whole_with_reverb_and_hum_off() {
         assert_eq!(track.text(name).unwrap(), text);
 
         let mut expected = opened(contents(project.as_bytes()));
-        expected["fields"]["state_version"] = json!("2");
         expected["params"]["reverb"] = json!({"f32": 0.0});
         expected["params"]["hum"] = json!({"bool": false});
         let other = &mut expected["fields"]["workspace"]["comparison"]["other"];
         if other.is_object() {
             (other["reverb_db"], other["hum"]) = (json!(0.0), json!(false));
         }
-        assert_eq!(opened(saved(&mut track)), expected);
+        assert_eq!(opened(saved(&mut track)), with_the_controls_of_version_3(expected));
     }
 }
 
@@ -96,10 +110,11 @@ fn version_2_projects_open_whole() {
         (KALMER_LAB, LAB_PROJECT_V2, "12.0 dB"),
     ];
     for (plugin_id, project, reverb) in cases {
-        let mut track = track(plugin_id, 1, &[]);
+        let mut track = track(plugin_id, 1, &[("Output", "6")]);
         track.load(&framed(project)).unwrap();
         assert_eq!(track.text("Reverb").unwrap(), reverb);
-        assert_eq!(saved(&mut track), contents(project.as_bytes()));
+        let expected = with_the_controls_of_version_3(opened(contents(project.as_bytes())));
+        assert_eq!(opened(saved(&mut track)), expected);
     }
 }
 
@@ -152,7 +167,7 @@ fn a_project_without_a_profile_clears_the_last_one() {
 #[test]
 fn damaged_or_newer_state_changes_nothing() {
     let edits = [
-        ("/fields/state_version", json!("3")),
+        ("/fields/state_version", json!("4")),
         ("/fields/state_version", json!("one")),
         ("/fields/profile", json!("{\"format\":")),
         ("/fields/workspace", json!("[]")),

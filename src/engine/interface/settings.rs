@@ -46,6 +46,8 @@ pub struct Settings {
     pub removed: bool,
     /// Whether to output the input, delayed by the latency. The noise is still followed.
     pub bypass: bool,
+    /// The gain of the output. Listen and Bypass leave it out.
+    pub gain_db: f32,
 }
 
 impl Settings {
@@ -61,6 +63,8 @@ impl Settings {
     pub const ITERATIONS: RangeInclusive<usize> = 1..=4;
     /// The range of [`cmse_threshold_db`](Self::cmse_threshold_db).
     pub const CMSE_THRESHOLD_DB: RangeInclusive<f32> = 0.5..=12.0;
+    /// The range of [`gain_db`](Self::gain_db).
+    pub const GAIN_DB: RangeInclusive<f32> = -24.0..=24.0;
 }
 
 impl Default for Settings {
@@ -78,6 +82,7 @@ impl Default for Settings {
             link: true,
             removed: false,
             bypass: false,
+            gain_db: 0.0,
         }
     }
 }

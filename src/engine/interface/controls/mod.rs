@@ -134,6 +134,14 @@ table! {
         since_version: 2,
         in_older_projects: OFF,
     }
+    GAIN: Decibels(gain_db, Settings::GAIN_DB) {
+        id: "gain",
+        title: "Output",
+        flag: Some("gain"),
+        help: "The level of the cleaned voice. Lower it to give rebuilt peaks room.",
+        since_version: 3,
+        in_older_projects: 0.0,
+    }
 }
 
 impl Settings {

@@ -25,7 +25,8 @@ pub struct ControlRow {
     pub in_older_projects: f32,
 }
 
-/// A control that not every [`Method`](crate::Method) need have. Reduction, Listen and Bypass always apply.
+/// A control that not every [`Method`](crate::Method) need have. Reduction, Output, Listen and
+/// Bypass always apply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Control {
