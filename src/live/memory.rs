@@ -128,6 +128,8 @@ fn read(path: &Path, plugin: &Wrapper) -> Result<Setup, Fault> {
     plugin.load(state).map_err(|refusal| match refusal {
         Refusal::Newer => newer(),
         Refusal::Damaged(part) => Fault::Damaged(format!("at \"{part}\"")),
+        Refusal::OutOfRange(cause) => Fault::Damaged(cause.to_string()),
+        Refusal::Profile(cause) => Fault::Damaged(format!("in its profile, {cause}")),
     })?;
     Ok(setup)
 }
@@ -187,7 +189,21 @@ mod tests {
             (String::new(), "is damaged", "live.json.damaged-1"),
             (SETTINGS_V1[..900].to_owned(), "is damaged", "live.json.damaged-2"),
             (edited("128", "0"), "period-size is 0", "live.json.damaged-3"),
-            (edited("\"f32\": 15.0", "\"f32\": 99.0"), "\"reduction\"", "live.json.damaged-4"),
+            (
+                edited("\"f32\": 15.0", "\"f32\": 99.0"),
+                "\"reduction\" is 99, but must be from 0 to 40",
+                "live.json.damaged-4",
+            ),
+            (
+                edited("\"i32\": 4", "\"i32\": 0"),
+                "\"lpc_order\" is 0, but must be from 1 to 8",
+                "live.json.damaged-5",
+            ),
+            (
+                edited("seconds\\\":3.0", "seconds\\\":-3.0"),
+                "is -3, but must be from 0.001 to",
+                "live.json.damaged-6",
+            ),
             (edited("\"version\": 1", "\"version\": 2"), "newer Kalmer", "live.json"),
             (
                 edited("\"state_version\": \"2", "\"state_version\": \"9"),

@@ -1,6 +1,7 @@
 //! The fields of the stored state beside its parameters. Each is a string of JSON.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use serde::Deserialize;
 
@@ -23,6 +24,24 @@ pub enum Refusal {
         "their \"{0}\" is missing or damaged. Open a backup of the project, or set the controls again"
     )]
     Damaged(String),
+    #[error("their {0}. Open a backup of the project, or set the controls again")]
+    OutOfRange(#[from] OutOfRange),
+    #[error("in their profile, {0}")]
+    Profile(String),
+}
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+#[error("\"{name}\" is {value}, but must be from {} to {}", range.start(), range.end())]
+pub struct OutOfRange {
+    name: String,
+    value: f32,
+    range: RangeInclusive<f32>,
+}
+
+impl OutOfRange {
+    pub fn check(name: String, value: f32, range: RangeInclusive<f32>) -> Result<(), Self> {
+        if range.contains(&value) { Ok(()) } else { Err(Self { name, value, range }) }
+    }
 }
 
 pub fn parse<T: for<'de> Deserialize<'de>>(

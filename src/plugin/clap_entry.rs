@@ -1,27 +1,28 @@
-//! The CLAP entry point. It adds two things to the framework's wrapper: a tail that is right from
-//! activation on, and the call that marks a project as changed.
+//! The CLAP entry point. It mends the framework's wrapper where that falls short of CLAP: the
+//! latency and the tail are right from activation on, a refused state fails to load, and a project
+//! can be marked as changed.
 
 #![expect(unsafe_code, reason = "this is a C interface")]
 
-use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr;
+use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicBool, AtomicU32};
 use std::sync::{Arc, LazyLock};
 
 use clap_sys::entry::clap_plugin_entry;
-use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
-use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency, clap_plugin_latency};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state, clap_plugin_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail, clap_plugin_tail};
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
+use clap_sys::stream::{clap_istream, clap_ostream};
 use clap_sys::version::CLAP_VERSION;
 use nice_plug::prelude::ClapPlugin;
 use nice_plug::wrapper::clap::{PluginDescriptor, Wrapper};
-use parking_lot::Mutex;
 
+use super::clap_host::{Host, NEW_PLUGINS_HOST, STATE_WAS_ADMITTED};
 use super::{Kalmer, KalmerLab, KalmerLive};
 
 #[unsafe(export_name = "clap_entry")]
@@ -38,7 +39,10 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
     create_plugin: Some(create_plugin),
 };
 
-static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail_samples) };
+static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency_samples) };
+static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(latency_samples) };
+static STATE: clap_plugin_state =
+    clap_plugin_state { save: Some(save_state), load: Some(load_state) };
 
 type Constructor = unsafe fn(*const clap_host) -> clap_plugin;
 
@@ -50,50 +54,6 @@ fn listing<P: ClapPlugin>() -> (PluginDescriptor, Constructor) {
     let construct: Constructor =
         |host| unsafe { *(*Arc::into_raw(Wrapper::<P>::new(host))).clap_plugin.borrow() };
     (PluginDescriptor::for_plugin::<P>(), construct)
-}
-
-thread_local! {
-    /// The framework makes a plugin with no arguments, so its host waits here meanwhile.
-    static NEW_PLUGINS_HOST: Cell<Option<Arc<Host>>> = const { Cell::new(None) };
-}
-
-pub struct Host {
-    calls: *const clap_host,
-    awaits_dirty_mark: AtomicBool,
-    /// Set when the plugin is destroyed, since the editor's thread may outlast it.
-    is_gone: Mutex<bool>,
-}
-
-// SAFETY: the pointer is valid until `is_gone`, and each call is made on a thread that CLAP allows.
-unsafe impl Send for Host {}
-unsafe impl Sync for Host {}
-
-impl Host {
-    /// The host of the plugin that is being made, if it is a CLAP host.
-    pub fn of_new_plugin() -> Option<Arc<Self>> {
-        NEW_PLUGINS_HOST.take()
-    }
-
-    /// For any thread but the audio thread. Returns false if the host cannot be told.
-    pub fn mark_dirty(&self) -> bool {
-        let is_gone = self.is_gone.lock();
-        if *is_gone {
-            return true;
-        }
-        // SAFETY: the extension has this type, and both calls are thread-safe.
-        unsafe {
-            let state = self.extension::<clap_host_state>(CLAP_EXT_STATE);
-            let Some(request) = state.and((*self.calls).request_callback) else { return false };
-            self.awaits_dirty_mark.store(true, SeqCst);
-            request(self.calls);
-        }
-        true
-    }
-
-    /// `T` must be the type that CLAP gives for `id`.
-    unsafe fn extension<T>(&self, id: &CStr) -> Option<&T> {
-        unsafe { (*self.calls).get_extension?(self.calls, id.as_ptr()).cast::<T>().as_ref() }
-    }
 }
 
 /// The host holds a pointer to the first field. The framework finds its own state through that
@@ -150,11 +110,12 @@ unsafe extern "C" fn create_plugin(
 ) -> *const clap_plugin {
     let found = PLUGINS.iter().find(|(listed, _)| unsafe { is_named(id, listed.clap_id()) });
     let Some((_, construct)) = found.filter(|_| !calls.is_null()) else { return ptr::null() };
-    let host = Arc::new(Host { calls, awaits_dirty_mark: false.into(), is_gone: false.into() });
+    let host = Arc::new(Host::new(calls));
     NEW_PLUGINS_HOST.set(Some(host.clone()));
     let wrapped = unsafe { construct(calls) };
     let offered = clap_plugin {
         destroy: Some(destroy),
+        activate: Some(activate),
         start_processing: Some(start_processing),
         get_extension: Some(get_extension),
         on_main_thread: Some(on_main_thread),
@@ -174,10 +135,32 @@ unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     }
 }
 
+/// CLAP lets the latency change only during this call, and wants to be told before it returns.
+unsafe extern "C" fn activate(
+    plugin: *const clap_plugin,
+    rate_hz: f64,
+    least_frames: u32,
+    most_frames: u32,
+) -> bool {
+    unsafe {
+        let (Instance { wrapped, host, .. }, before) =
+            (Instance::of(plugin), latency_samples(plugin));
+        let is_active =
+            wrapped.activate.is_some_and(|start| start(plugin, rate_hz, least_frames, most_frames));
+        if latency_samples(plugin) != before
+            && let Some(clap_host_latency { changed: Some(announce) }) =
+                host.extension(CLAP_EXT_LATENCY)
+        {
+            announce(host.calls);
+        }
+        is_active
+    }
+}
+
 /// The tail changes with the rate, and CLAP wants that announced on the audio thread.
 unsafe extern "C" fn start_processing(plugin: *const clap_plugin) -> bool {
     unsafe {
-        let (instance, tail) = (Instance::of(plugin), tail_samples(plugin));
+        let (instance, tail) = (Instance::of(plugin), latency_samples(plugin));
         if instance.announced_tail_samples.swap(tail, SeqCst) != tail
             && let Some(clap_host_tail { changed: Some(announce) }) =
                 instance.host.extension(CLAP_EXT_TAIL)
@@ -190,20 +173,40 @@ unsafe extern "C" fn start_processing(plugin: *const clap_plugin) -> bool {
 
 unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
     unsafe {
-        if is_named(id, CLAP_EXT_TAIL) {
-            return ptr::from_ref(&TAIL).cast();
+        if is_named(id, CLAP_EXT_LATENCY) {
+            ptr::from_ref(&LATENCY).cast()
+        } else if is_named(id, CLAP_EXT_TAIL) {
+            ptr::from_ref(&TAIL).cast()
+        } else if is_named(id, CLAP_EXT_STATE) {
+            ptr::from_ref(&STATE).cast()
+        } else {
+            Instance::of(plugin).wrapped.get_extension.map_or(ptr::null(), |get| get(plugin, id))
         }
-        Instance::of(plugin).wrapped.get_extension.map_or(ptr::null(), |get| get(plugin, id))
     }
 }
 
-/// The sound ends one latency after the input. The framework's latency is an atomic, so any thread
-/// may read it.
-unsafe extern "C" fn tail_samples(plugin: *const clap_plugin) -> u32 {
+/// Also the tail, since the sound ends one latency after the input. Any thread may call this.
+unsafe extern "C" fn latency_samples(plugin: *const clap_plugin) -> u32 {
+    unsafe { Instance::of(plugin).host.latency_samples.load(SeqCst) }
+}
+
+unsafe fn wrapped_state<'a>(plugin: *const clap_plugin) -> Option<&'a clap_plugin_state> {
     unsafe {
-        let latency =
-            get_extension(plugin, CLAP_EXT_LATENCY.as_ptr()).cast::<clap_plugin_latency>();
-        latency.as_ref().and_then(|latency| latency.get).map_or(0, |get| get(plugin))
+        let state = Instance::of(plugin).wrapped.get_extension?(plugin, CLAP_EXT_STATE.as_ptr());
+        state.cast::<clap_plugin_state>().as_ref()
+    }
+}
+
+unsafe extern "C" fn save_state(plugin: *const clap_plugin, to: *const clap_ostream) -> bool {
+    unsafe {
+        wrapped_state(plugin).and_then(|state| state.save).is_some_and(|save| save(plugin, to))
+    }
+}
+
+unsafe extern "C" fn load_state(plugin: *const clap_plugin, from: *const clap_istream) -> bool {
+    unsafe {
+        let load = wrapped_state(plugin).and_then(|state| state.load);
+        load.is_some_and(|load| load(plugin, from)) && STATE_WAS_ADMITTED.get()
     }
 }
 

@@ -1,15 +1,19 @@
 //! The hosts' entry points. The IDs here are in users' projects: keep them.
 
 mod clap_entry;
+mod clap_host;
 pub mod processor;
+mod vst3_entry;
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
 
 use nice_plug::prelude::*;
 
 use crate::editor::Window;
 use crate::params::feed::Feed;
 use crate::params::{Edition, Parameters, ProfileReader};
+use clap_host::{Host, NEW_PLUGINS_HOST, STATE_WAS_ADMITTED};
 use processor::Processor;
 
 type Kalmer = KalmerPlugin<0>;
@@ -50,6 +54,7 @@ struct KalmerPlugin<const INDEX: usize> {
     profile: ProfileReader,
     /// There is one while the plugin is active.
     processor: Option<Processor>,
+    clap_host: Option<Arc<Host>>,
 }
 
 impl<const INDEX: usize> KalmerPlugin<INDEX> {
@@ -59,7 +64,8 @@ impl<const INDEX: usize> KalmerPlugin<INDEX> {
 impl<const INDEX: usize> Default for KalmerPlugin<INDEX> {
     fn default() -> Self {
         let (parameters, profile) = Parameters::new(Self::EDITION);
-        if let Some(host) = clap_entry::Host::of_new_plugin() {
+        let clap_host = NEW_PLUGINS_HOST.take();
+        if let Some(host) = clap_host.clone() {
             parameters.changes.mark_with(Box::new(move || host.mark_dirty()));
         }
         Self {
@@ -67,6 +73,7 @@ impl<const INDEX: usize> Default for KalmerPlugin<INDEX> {
             feed: Arc::new(Feed::new()),
             profile,
             processor: None,
+            clap_host,
         }
     }
 }
@@ -102,7 +109,7 @@ impl<const INDEX: usize> Plugin for KalmerPlugin<INDEX> {
     }
 
     fn filter_state(state: &mut PluginState) {
-        Parameters::screen(Self::EDITION, state);
+        STATE_WAS_ADMITTED.set(Parameters::screen(Self::EDITION, state));
     }
 
     fn activate(
@@ -116,7 +123,10 @@ impl<const INDEX: usize> Plugin for KalmerPlugin<INDEX> {
         let (parameters, feed) = (self.parameters.clone(), self.feed.clone());
         let processor =
             Processor::new(parameters, feed, sample_rate_hz, channels, &mut self.profile);
-        context.set_latency_samples(processor.latency_samples());
+        match &self.clap_host {
+            Some(host) => host.latency_samples.store(processor.latency_samples(), SeqCst),
+            None => context.set_latency_samples(processor.latency_samples()),
+        }
         self.processor = Some(processor);
         true
     }
@@ -165,5 +175,3 @@ impl<const INDEX: usize> Vst3Plugin for KalmerPlugin<INDEX> {
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Fx, Vst3SubCategory::Restoration];
 }
-
-nice_export_vst3!(Kalmer, KalmerLab, KalmerLive);

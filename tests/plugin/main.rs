@@ -7,6 +7,7 @@ mod rates;
 mod state;
 #[path = "../support/mod.rs"]
 mod support;
+mod vst3;
 #[cfg(target_os = "linux")]
 mod window;
 

@@ -59,11 +59,12 @@ fn a_rate_that_cannot_be_cleaned_passes_the_input_in_time() {
 }
 
 #[test]
-fn the_tail_is_right_from_activation_and_each_change_is_announced() {
+fn the_latency_and_the_tail_are_right_from_activation_and_each_change_is_announced() {
     for plugin_id in PLUGINS {
         let mut track = inactive_track(plugin_id, 1);
         for (rate_hz, notices) in [(48_000, 1), (48_000, 0), (96_000, 1), (4000, 1)] {
             track.activate(rate_hz).unwrap();
+            assert_eq!(track.latency_notices.take(), notices);
             let tail = track.tail_samples().unwrap();
             assert_eq!(tail, track.latency_samples().unwrap());
             track.render(&[hiss(1000, 1)], 100).unwrap();

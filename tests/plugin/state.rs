@@ -195,7 +195,7 @@ fn damaged_or_newer_state_changes_nothing() {
         for (index, state) in
             edited.chain(truncated).chain([vec![0xFF; 64], framed(&mislabelled)]).enumerate()
         {
-            let _ = track.load(&state);
+            assert!(track.load(&state).is_err(), "{plugin_id}, case {index}");
             assert_eq!(saved(&mut track), before, "{plugin_id}, case {index}");
         }
     }
@@ -212,10 +212,11 @@ fn state_with_a_random_byte_changed_loads_whole_or_not_at_all() {
         let at = (project.len() + random.usize(..1000) - 450) % project.len();
         project[at] = random.u8(b' '..=b'~');
         track.load(&blank).unwrap();
-        let _ = track.load(&framed(str::from_utf8(&project).unwrap()));
+        let outcome = track.load(&framed(str::from_utf8(&project).unwrap()));
         let state = saved(&mut track);
         let is_whole =
             state["fields"]["profile"] != "null" && state["params"]["noise"]["string"] == "profile";
         assert!(is_whole || state == contents(&blank[8..]), "byte {at}");
+        assert_eq!(outcome.is_ok(), is_whole, "byte {at}");
     }
 }

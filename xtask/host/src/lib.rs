@@ -7,7 +7,7 @@ use std::ffi::CString;
 use std::ops::Range;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 pub use clack_extensions::gui::Window;
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui};
@@ -17,7 +17,7 @@ use clack_extensions::tail::PluginTail;
 pub use clack_host::entry::{EntryDescriptor, PluginEntry};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
-use handlers::{Host, Notices};
+use handlers::{Host, MainThread, Notices};
 pub use params::Parameter;
 
 pub const KALMER: &str = "org.kalmer.kalmer";
@@ -44,18 +44,22 @@ pub struct Track {
     events: EventBuffer,
     /// Of changes to the state, which a DAW would offer to save.
     pub state_notices: Notices,
+    pub latency_notices: Notices,
     pub tail_notices: Notices,
 }
 
 impl Track {
     pub fn new(entry: &PluginEntry, plugin_id: &str, channels: usize) -> Result<Self> {
         let info = HostInfo::new("Kalmer host", "Kalmer", "", "1")?;
-        let state_notices = Notices::default();
+        let (state_notices, latency_notices) = (Notices::default(), Notices::default());
         let mut track = Self {
             processor: None,
             instance: PluginInstance::new(
-                |_| Host,
-                |_| state_notices.clone(),
+                |_| Host { restart_requests: Notices::default() },
+                |_| MainThread {
+                    state_notices: state_notices.clone(),
+                    latency_notices: latency_notices.clone(),
+                },
                 entry,
                 &CString::new(plugin_id)?,
                 &info,
@@ -65,6 +69,7 @@ impl Track {
             outputs: vec![vec![0.0; MAX_BLOCK_SAMPLES]; channels],
             events: EventBuffer::with_capacity(256),
             state_notices,
+            latency_notices,
             tail_notices: Notices::default(),
         };
         track.select_layout(channels)?;
@@ -98,6 +103,14 @@ impl Track {
         let stopped = self.instance.activate(|_, _| self.tail_notices.clone(), configuration)?;
         self.processor =
             Some(stopped.start_processing().ok().context("the plugin would not start")?);
+        self.idle();
+        self.check_for_restart()
+    }
+
+    /// A DAW would break the sound for one, and Kalmer has no cause to ask.
+    fn check_for_restart(&self) -> Result<()> {
+        let requests = self.instance.access_shared_handler(|host| host.restart_requests.take());
+        ensure!(requests == 0, "the plugin asks for a restart");
         Ok(())
     }
 
@@ -145,7 +158,7 @@ impl Track {
         for (channel, output) in channels.iter_mut().zip(&self.outputs) {
             channel[block.clone()].copy_from_slice(&output[..block.len()]);
         }
-        Ok(())
+        self.check_for_restart()
     }
 
     /// Plays a whole clip, and makes up for the reported latency.
