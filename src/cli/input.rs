@@ -4,6 +4,7 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Error, Result, anyhow, bail, ensure};
+use same_file::Handle;
 
 use crate::audio::read::{self, Foreign, Scope, list_tracks};
 use crate::audio::{Reader, is_standard_stream};
@@ -38,6 +39,7 @@ pub struct Input {
     warnings: Vec<String>,
     /// How many of the reader's warnings have been given out.
     told_warnings: usize,
+    has_complaint: bool,
 }
 
 impl Input {
@@ -58,7 +60,17 @@ impl Input {
             )
         }));
         let (path, frames_read, told_warnings) = (path.to_owned(), 0, 0);
-        Ok(Self { path, track, decoder, reader, source, frames_read, warnings, told_warnings })
+        Ok(Self {
+            path,
+            track,
+            decoder,
+            reader,
+            source,
+            frames_read,
+            warnings,
+            told_warnings,
+            has_complaint: false,
+        })
     }
 
     pub fn reader(&self) -> &Reader {
@@ -99,6 +111,7 @@ impl Input {
         if let Some(mut decoder) = self.decoder.take_if(|_| !has_more) {
             match decoder.finish()? {
                 Some(complaint) if self.frames_read > 0 => {
+                    self.has_complaint = true;
                     self.warnings.push(format!("it may be damaged or cut short: {complaint}"));
                 }
                 Some(complaint) => bail!(complaint),
@@ -106,6 +119,19 @@ impl Input {
             }
         }
         Ok(has_more)
+    }
+
+    /// Whether writing to `path` would destroy something of this file that was not read.
+    pub fn would_be_lost_to(&self, path: &Path) -> bool {
+        let is_same = || {
+            let input = match is_standard_stream(&self.path) {
+                true => Handle::stdin(),
+                false if is_stream(&self.path) => return false,
+                false => Handle::from_path(&self.path),
+            };
+            input.is_ok_and(|input| Handle::from_path(path).is_ok_and(|output| output == input))
+        };
+        (self.has_complaint || self.reader.has_losses()) && !is_stream(path) && is_same()
     }
 
     /// What has been found wrong with the file since this was last asked.

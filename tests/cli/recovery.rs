@@ -1,6 +1,8 @@
 //! Files that are unfinished, damaged or past the limits.
 
-use crate::folder::{Folder, copied};
+use std::fs::File;
+
+use crate::folder::{Folder, PROGRAM, Run, copied};
 use crate::riff::*;
 use crate::support::synthetic::random_bytes;
 
@@ -36,6 +38,49 @@ fn a_header_that_was_never_finished_hides_no_audio() {
     assert_recovers(&with_size(6001), &audio, [Some("never finished"); 2]);
     for unknown in [u32::MAX, 0x7FFF_FFFF, 0x7FFF_F000, 0x8000_0000] {
         assert_recovers(&with_size(unknown), &audio, [None; 2]);
+    }
+}
+
+#[test]
+fn silence_or_the_look_of_a_chunk_after_a_stale_size_hides_no_audio() {
+    let voice = random_bytes(6000);
+    for after_header in [
+        [&[0; 4400][..], &voice].concat(),
+        [&[0; 100_000][..], &voice].concat(),
+        vec![0; 20_000],
+        [b"loud\x10\0\0\0", &voice[..]].concat(),
+        [b"loud\0\0\x10\0", &voice[..]].concat(),
+    ] {
+        let file = [wav(PCM, 1, 16, &voice), after_header].concat();
+        assert_recovers(&file, &file[44..], [Some("never finished"); 2]);
+        let folder = Folder::with("in.wav", &file);
+        folder.denoise("in.wav -o in.wav -f --reduction 0").ends(0, &["never finished"]);
+        assert!(body(&folder.read("in.wav"), b"data") == &file[44..]);
+    }
+}
+
+#[test]
+fn bytes_that_are_not_read_are_told_and_keep_the_input_from_being_replaced() {
+    let audio = random_bytes(9000);
+    let plain = wav(PCM, 1, 16, &audio);
+    let tagged = riff(&[fmt(PCM, 1, 16), chunk(b"data", &audio), chunk(b"LIST", b"INFO")]);
+    for (first, rest) in [
+        (&plain, &plain),
+        (&tagged, &plain),
+        (&tagged, &audio),
+        (&plain, &chunk(b"data", &audio)),
+        (&plain, &audio[..500].to_vec()),
+    ] {
+        let file = [&first[..], rest].concat();
+        let warning = format!("{} bytes of it are neither", rest.len());
+        assert_recovers(&file, &audio, [Some(&warning); 2]);
+        let folder = Folder::with("in.wav", &file);
+        folder.denoise("in.wav -o ./in.wav -f --reduction 0").ends(1, &["not read whole"]);
+        folder.denoise(". --out-dir . -f --reduction 0").ends(1, &["not read whole"]);
+        let mut redirected = folder.command(PROGRAM, "denoise - -o in.wav -f".split(' '));
+        redirected.stdin(File::open(folder.path("in.wav")).unwrap());
+        Run::of(redirected.spawn().unwrap()).ends(1, &["not read whole"]);
+        assert!(folder.read("in.wav") == file && folder.list("") == ["in.wav"]);
     }
 }
 

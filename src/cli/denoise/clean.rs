@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
-use anyhow::{Context, Error, Result, anyhow};
+use anyhow::{Context, Error, Result, anyhow, ensure};
 
 use super::Args;
 use super::aligned::Aligned;
@@ -54,6 +54,10 @@ pub fn clean(job: &Job, args: &Args) -> Result<()> {
 
     let (pending, losses) = writer.finish(&reader).map_err(writing)?;
     reader.warnings().for_each(|warning| console::warn(&input, warning));
+    ensure!(
+        !reader.would_be_lost_to(&job.output),
+        "cannot write {output}: it is the input, which was not read whole; choose another name"
+    );
     // Windows does not replace a file that is open, and the input may be the output.
     drop((reader, bar));
     if let Some((plot, file)) = &plot {

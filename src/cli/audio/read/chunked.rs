@@ -35,7 +35,13 @@ pub fn open(source: Source, dialect: Dialect) -> Result<Reader> {
     if let (Some(counted), Some(available)) = (total_bytes, available_bytes)
         && counted <= available
     {
-        let start = chunks.source.position();
+        // A writer that goes on past 4 GiB leaves only the low 32 bits of the size.
+        let wrapped_bytes = (available - counted) >> 32 << 32;
+        let (start, counted) = (chunks.source.position(), counted + wrapped_bytes);
+        if wrapped_bytes > 0 {
+            chunks.form_end = chunks.form_end.saturating_add(wrapped_bytes);
+            notes.warnings.push("it is longer than its header can count; all is read".into());
+        }
         chunks.source.skip(counted)?;
         total_bytes = look_past_audio(&mut chunks, counted, &mut notes)?;
         chunks.source.go_to(start)?;

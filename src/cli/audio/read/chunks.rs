@@ -10,13 +10,11 @@ use crate::audio::{ByteOrder, Chunk, Container};
 
 /// The name, the size and the kind of the chunk that holds all others.
 const FORM_BYTES: usize = 12;
-const HEADER_BYTES: usize = 8;
-const MAX_METADATA_MIB: u64 = 16;
+pub const HEADER_BYTES: usize = 8;
+pub const MAX_METADATA_MIB: u64 = 16;
 const MAX_METADATA_CHUNKS: usize = 1024;
 /// No more of a chunk that describes the format is needed.
 const DESCRIPTION_BYTES: usize = 64;
-/// Fewer stray bytes than this after the audio are padding or junk.
-const LEAST_UNCOUNTED_BYTES: usize = 4096;
 /// Padding, and chunks whose content no longer holds once the samples change.
 const DROPPED: [&[u8; 4]; 14] = [
     b"JUNK", b"junk", b"PAD ", b"FLLR", b"Fake", b"FVER", b"fact", b"PEAK", b"levl", b"MD5 ",
@@ -60,14 +58,20 @@ pub struct Chunks {
     pub dialect: Dialect,
     /// The start of the `fmt ` or `COMM` chunk, once it has been passed.
     pub description: Option<Vec<u8>>,
+    /// Where the file's own size says that it ends, or 0 if that is left open.
+    pub form_end: u64,
     /// The size of the audio according to an RF64 file's `ds64` chunk.
     long_audio_bytes: Option<u64>,
 }
 
 impl Chunks {
     pub fn new(mut source: Source, dialect: Dialect) -> Result<Self> {
+        let form_end = match dialect.fields(source.peek(FORM_BYTES)?).u32(4)? {
+            u32::MAX => 0,
+            size => HEADER_BYTES as u64 + u64::from(size),
+        };
         source.skip(FORM_BYTES as u64)?;
-        Ok(Self { source, dialect, description: None, long_audio_bytes: None })
+        Ok(Self { source, dialect, description: None, form_end, long_audio_bytes: None })
     }
 
     /// Walks to the first byte of audio. Returns how many there are, if the header knows.
@@ -93,42 +97,6 @@ impl Chunks {
         Ok(Some(0))
     }
 
-    /// Whether audio goes on where the header says that it ends, as it does when a recorder
-    /// stops before it can update the header.
-    pub fn audio_goes_on(&mut self, counted_bytes: u64) -> Result<bool> {
-        let (dialect, remaining) = (self.dialect, self.source.remaining());
-        let next = self.source.peek(LEAST_UNCOUNTED_BYTES)?;
-        let is_metadata = |bytes: &[u8]| {
-            bytes.starts_with(b"ID3")
-                || parse_header(dialect.fields(bytes)).is_some_and(|(_, size)| {
-                    u64::from(size) <= remaining.unwrap_or(0).max(MAX_METADATA_MIB << 20)
-                })
-        };
-        let padding = counted_bytes as usize % 2;
-        if next.is_empty() || is_metadata(next) || is_metadata(&next[padding..]) {
-            return Ok(false);
-        }
-        let is_substantial = next.len() == LEAST_UNCOUNTED_BYTES && next.iter().any(|&b| b != 0);
-        Ok(counted_bytes == 0 || is_substantial)
-    }
-
-    /// Walks from the end of the audio to the end of the file.
-    pub fn read_rest(&mut self, audio_bytes: u64, notes: &mut Notes) -> Result<()> {
-        self.skip_padding(audio_bytes)?;
-        while !self.has_appended_tag()?
-            && let Some((id, size)) = self.next_header()?
-        {
-            self.take_in(id, size, notes)?;
-        }
-        Ok(())
-    }
-
-    /// Taggers for MP3 sometimes add their tag to other files, where it could pass for a chunk.
-    fn has_appended_tag(&mut self) -> Result<bool> {
-        let next = self.source.peek(HEADER_BYTES)?;
-        Ok(next.starts_with(b"TAG") || next == b"APETAGEX")
-    }
-
     fn audio_bytes(&self, size: u32) -> Option<u64> {
         let is_there = self.source.remaining().is_some_and(|left| left >= size.into());
         match (size, self.long_audio_bytes) {
@@ -140,7 +108,7 @@ impl Chunks {
         }
     }
 
-    fn next_header(&mut self) -> Result<Option<([u8; 4], u32)>> {
+    pub fn next_header(&mut self) -> Result<Option<([u8; 4], u32)>> {
         let header = parse_header(self.dialect.fields(self.source.peek(HEADER_BYTES)?));
         if header.is_some() {
             self.source.skip(HEADER_BYTES as u64)?;
@@ -148,12 +116,16 @@ impl Chunks {
         Ok(header)
     }
 
-    fn take_in(&mut self, id: [u8; 4], size: u32, notes: &mut Notes) -> Result<()> {
+    pub fn take_in(&mut self, id: [u8; 4], size: u32, notes: &mut Notes) -> Result<()> {
         let end = self.source.position() + u64::from(size);
         let start = self.source.peek(DESCRIPTION_BYTES.min(size as usize))?;
         match &id {
             b"fmt " | b"COMM" => _ = self.description.get_or_insert_with(|| start.to_vec()),
-            b"ds64" => self.long_audio_bytes = Some(self.dialect.fields(start).u64(8)?),
+            b"ds64" => {
+                let sizes = self.dialect.fields(start);
+                self.form_end = sizes.u64(0)?.checked_add(HEADER_BYTES as u64).unwrap_or(0);
+                self.long_audio_bytes = Some(sizes.u64(8)?);
+            }
             _ if DROPPED.contains(&&id) => {}
             _ => self.keep(id, size.into(), notes)?,
         }
@@ -179,12 +151,12 @@ impl Chunks {
                 return Ok(());
             }
         }
-        notes.warnings.push(format!("its '{name}' chunk is cut short and is left out"));
+        notes.warn_of_loss(format!("its '{name}' chunk is cut short and is left out"));
         Ok(())
     }
 
     /// A chunk of odd size should be followed by a spare byte, which some writers forget.
-    fn skip_padding(&mut self, size: u64) -> Result<()> {
+    pub fn skip_padding(&mut self, size: u64) -> Result<()> {
         if size % 2 == 1 && self.source.peek(1)?.first().is_some_and(|b| !b.is_ascii_alphabetic()) {
             self.source.skip(1)?;
         }
@@ -192,7 +164,7 @@ impl Chunks {
     }
 }
 
-fn parse_header(fields: Fields) -> Option<([u8; 4], u32)> {
+pub fn parse_header(fields: Fields) -> Option<([u8; 4], u32)> {
     let (id, size) = (fields.id(0).ok()?, fields.u32(4).ok()?);
     id.iter().all(|byte| matches!(byte, b' '..=b'~')).then_some((id, size))
 }

@@ -4,6 +4,7 @@
 
 mod adpcm;
 mod aiff;
+mod appended;
 mod chunked;
 mod chunks;
 mod codec;
@@ -20,6 +21,7 @@ mod signature;
 mod source;
 mod surround_vorbis;
 mod tracks;
+mod trailer;
 mod trim;
 mod wav;
 

@@ -169,6 +169,7 @@ impl Packets {
             );
             notes.warn_damaged(self.damaged_frames, &self.format);
         }
+        notes.has_losses |= self.ends_badly || self.trim.shortfall().is_some();
         if let Some((frames, claimed_frames)) = self.trim.shortfall() {
             notes.warn_cut_short(frames, claimed_frames, &self.format);
         } else if self.ends_badly {

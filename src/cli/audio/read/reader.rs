@@ -3,6 +3,7 @@
 use anyhow::Result;
 use flac_codec::metadata::BlockList;
 
+use super::appended::LEAST_UNREAD_BYTES;
 use crate::audio::{Chunk, Container, Format};
 
 /// About how many samples one read gives: few enough to stay in the processor's cache.
@@ -27,12 +28,28 @@ pub struct Notes {
     /// Whether there are tags that only another program can carry over.
     pub has_foreign_tags: bool,
     pub warnings: Vec<String>,
+    /// Whether the file holds something that could not be read.
+    pub has_losses: bool,
 }
 
 impl Notes {
+    pub fn warn_of_loss(&mut self, warning: String) {
+        self.warnings.push(warning);
+        self.has_losses = true;
+    }
+
+    pub fn warn_unread(&mut self, bytes: u64) {
+        if bytes >= LEAST_UNREAD_BYTES {
+            self.warn_of_loss(format!(
+                "{bytes} bytes of it are neither its sound nor its tags, and are left out; \
+                 if files were joined, clean each by itself"
+            ));
+        }
+    }
+
     pub fn warn_damaged(&mut self, frames: u64, format: &Format) {
         let seconds = format.seconds(frames);
-        self.warnings.push(format!("{seconds:.3} s of it are damaged and are now silence"));
+        self.warn_of_loss(format!("{seconds:.3} s of it are damaged and are now silence"));
     }
 
     pub fn warn_cut_short(&mut self, frames: u64, claimed_frames: u64, format: &Format) {
@@ -104,6 +121,11 @@ impl Reader {
     /// What was wrong with the file. The list is complete once all has been read.
     pub fn warnings(&self) -> &[String] {
         &self.notes.warnings
+    }
+
+    /// Whether the file holds something that could not be read, as far as it has been read.
+    pub fn has_losses(&self) -> bool {
+        self.notes.has_losses
     }
 
     /// A description of each audio track, or nothing in a kind of file that holds only one.

@@ -1,13 +1,15 @@
 //! A file or a pipe that can be looked into before it is read.
 
 use std::io::{self, Read, Seek, SeekFrom};
+use std::mem;
 
 use symphonia::core::io::MediaSource;
 
 pub struct Source {
     inner: Box<dyn MediaSource>,
-    /// Taken from `inner`, but not yet read.
+    /// Taken from `inner`. All but the first `used` bytes are yet to be read.
     peeked: Vec<u8>,
+    used: usize,
     position: u64,
     /// `None` for a pipe.
     length: Option<u64>,
@@ -16,7 +18,7 @@ pub struct Source {
 impl Source {
     pub fn new(inner: Box<dyn MediaSource>) -> Self {
         let length = inner.byte_len().filter(|_| inner.is_seekable());
-        Self { inner, peeked: Vec::new(), position: 0, length }
+        Self { inner, peeked: Vec::new(), used: 0, position: 0, length }
     }
 
     pub fn treat_as_pipe(&mut self) {
@@ -34,9 +36,12 @@ impl Source {
 
     /// The next `count` bytes, or all that are left, without moving on.
     pub fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
-        let missing = count.saturating_sub(self.peeked.len());
+        if self.used > self.peeked.len() / 2 {
+            self.peeked.drain(..mem::take(&mut self.used));
+        }
+        let missing = count.saturating_sub(self.peeked.len() - self.used);
         self.inner.by_ref().take(missing as u64).read_to_end(&mut self.peeked)?;
-        Ok(&self.peeked[..count.min(self.peeked.len())])
+        Ok(&self.peeked[self.used..self.peeked.len().min(self.used + count)])
     }
 
     /// The next `count` bytes, or all that are left. Memory grows only with what is really there.
@@ -61,11 +66,11 @@ impl Source {
 
 impl Read for Source {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = if self.peeked.is_empty() {
+        let count = if self.used == self.peeked.len() {
             self.inner.read(buffer)?
         } else {
-            let count = self.peeked.as_slice().read(buffer)?;
-            self.peeked.drain(..count);
+            let count = (&self.peeked[self.used..]).read(buffer)?;
+            self.used += count;
             count
         };
         self.position += count as u64;
@@ -79,7 +84,7 @@ impl Seek for Source {
             SeekFrom::Current(step) => SeekFrom::Start(self.position.saturating_add_signed(step)),
             absolute => absolute,
         })?;
-        self.peeked.clear();
+        self.used = self.peeked.len();
         Ok(self.position)
     }
 }
