@@ -22,7 +22,8 @@ const IDLE_FLAGS: [&str; 10] = [
 
 /// Runs Kalmer Live between a microphone and an output. Wear headphones.
 ///
-/// The controls, the noise profile and the devices are remembered from one run to the next.
+/// Choose them in its window, or with the flags below. They are remembered from one run to the
+/// next, with the controls and the noise profile.
 #[derive(Parser)]
 #[command(name = "kalmer-live", version)]
 pub struct Flags {
@@ -30,6 +31,9 @@ pub struct Flags {
     pub setup: Setup,
     #[command(flatten)]
     pub actions: Actions,
+    /// Those of the idle flags that were given.
+    #[arg(skip)]
+    pub idle: Vec<&'static str>,
 }
 
 #[derive(Args)]
@@ -49,7 +53,11 @@ impl Flags {
     /// Exits with a message if they are wrong.
     pub fn of_this_run() -> Self {
         let idle = IDLE_FLAGS.map(|name| Arg::new(name).long(name).hide(true));
-        let flags = Self::from_arg_matches(&Self::command().args(idle).get_matches());
-        flags.unwrap_or_else(|error| error.exit())
+        let given = Self::command().args(idle).get_matches();
+        let flags = Self::from_arg_matches(&given).unwrap_or_else(|error| error.exit());
+        Self {
+            idle: IDLE_FLAGS.into_iter().filter(|name| given.contains_id(name)).collect(),
+            ..flags
+        }
     }
 }

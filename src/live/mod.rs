@@ -4,6 +4,7 @@
 
 #![cfg_attr(not(feature = "standalone"), allow(dead_code))]
 
+mod backends;
 mod bridge;
 #[cfg(feature = "standalone")]
 mod chain;
@@ -11,9 +12,12 @@ mod chain;
 mod flags;
 #[cfg(feature = "standalone")]
 mod jack_client;
+mod keeper;
 mod memory;
 #[cfg(feature = "standalone")]
 mod native;
+mod period;
+mod port_names;
 #[cfg(feature = "standalone")]
 mod program;
 mod setup;

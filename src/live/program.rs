@@ -5,22 +5,25 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use anyhow::{Context, Error, Result, bail};
+use anyhow::{Context, Error, Result, anyhow};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::{Editor, EditorHandle};
 
-use super::chain::{Links, Running};
+use super::backends::{Backends, Culprit, Fault, Running};
+use super::chain::Links;
 use super::flags::Flags;
 use super::jack_client::{self, Jack};
+use super::keeper::Keeper;
 use super::memory::{Memory, usual_path};
-use super::native::{NATIVE, Native, Side};
+use super::native::{Native, Side};
 use super::setup::{Backend, Setup};
 use super::wrapper::Wrapper;
 use crate::editor::Window;
 use crate::params::feed::Feed;
-use crate::params::{Edition, Parameters, Route};
+use crate::params::route::{Offer, Part, Route};
+use crate::params::{Edition, Parameters};
 
 /// A run that is killed loses no more of its changes than this.
 const UPKEEP_PERIOD: Duration = Duration::from_millis(250);
@@ -41,14 +44,21 @@ fn say(line: &str) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
-fn run(Flags { setup: asked, actions }: Flags) -> Result<()> {
+fn run(Flags { setup: asked, actions, idle }: Flags) -> Result<()> {
+    for flag in idle {
+        say(&format!("warning: --{flag} has no use in Kalmer, and is ignored."));
+    }
     if actions.list_devices {
         let _ = writeln!(io::stdout(), "{}", device_list());
         return Ok(());
     }
-    asked.check().map_err(Error::msg)?;
+    asked.check_flags()?;
     let parameters = Arc::new(Parameters::new(Edition::Live).0);
-    let links = Links { parameters: parameters.clone(), feed: Arc::new(Feed::new()) };
+    let links = Links {
+        parameters: parameters.clone(),
+        feed: Arc::new(Feed::new()),
+        intercom: Arc::default(),
+    };
     let path = actions.settings.or_else(usual_path);
     let path = path.context("cannot find your settings folder. Name a file with --settings")?;
     let (mut memory, complaint) = Memory::open(path, &Wrapper(parameters.clone()));
@@ -68,7 +78,9 @@ fn run(Flags { setup: asked, actions }: Flags) -> Result<()> {
     if has_started.recv().is_ok() {
         match show_window(links) {
             Ok(()) => drop(window_open),
-            Err(cause) => say(&format!("warning: there is no window ({cause}). Stop with Ctrl-C.")),
+            Err(cause) => say(&format!(
+                "warning: there is no window ({cause}). Choose devices with the flags in --help, and stop with Ctrl-C."
+            )),
         }
     }
     sound.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
@@ -78,17 +90,22 @@ fn device_list() -> String {
     let [inputs, outputs] = [Side::Input, Side::Output].map(|side| {
         format!(
             "{} devices for --{}-device, by name or [ID]:\n{}",
-            NATIVE.1,
+            Backend::NATIVE.title(),
             side.name(),
             side.listing()
         )
     });
-    let ports =
-        jack_client::sources().map_or("no server is running".into(), |ports| ports.join("\n  "));
-    format!("{inputs}\n{outputs}\nJACK ports for --connect-jack-inputs:\n  {ports}")
+    let [sources, sinks] = jack_client::listing().map_or_else(
+        || ["no server is running"; 2].map(String::from),
+        |sides| sides.map(|ports| ports.join("\n  ")),
+    );
+    format!(
+        "{inputs}\n{outputs}\nJACK ports for --connect-jack-inputs:\n  {sources}\n\
+         JACK ports for --connect-jack-outputs:\n  {sinks}"
+    )
 }
 
-fn show_window(Links { parameters, feed }: Links) -> Result<(), Box<dyn std::error::Error>> {
+fn show_window(Links { parameters, feed, .. }: Links) -> Result<(), Box<dyn std::error::Error>> {
     let host = GuiContext::new(Arc::new(Wrapper(parameters.clone())));
     let editor = Window::new(parameters, feed).spawn(None, false, None, host, None)?;
     Ok(<Window as Editor>::Handle::run_until_closed(editor.window)?)
@@ -101,13 +118,18 @@ fn keep_running(
     started: Sender<()>,
     window_closes: Receiver<()>,
 ) -> Result<()> {
-    let (running, setback) = start(asked, &memory.setup, links)?;
+    let keeper = Keeper::start(links.clone(), links.intercom.clone(), memory.setup.clone(), asked);
+    let (mut keeper, clock) = (keeper.map_err(with_way_out)?, Instant::now());
+    for remark in asked.ignored_on(keeper.backend(), keeper.setup.channels()) {
+        say(&format!("warning: {remark}."));
+    }
     let (plugin, mut said, mut is_last) =
         (Wrapper(links.parameters.clone()), Route::default(), false);
     loop {
-        let mut route = running.route();
+        let mut route = keeper.tend(clock.elapsed());
+        memory.setup.clone_from(&keeper.setup);
         let saving = memory.save(&plugin);
-        route.warning = setback.clone().or(route.warning).or(saving.err());
+        route.warning = route.warning.or(saving.err());
         if route.is_news_after(&said) {
             say(&route.to_string());
             said = route.clone();
@@ -122,63 +144,50 @@ fn keep_running(
     }
 }
 
-/// What the flags ask for must work. What is only remembered may be unplugged today: then the
-/// program starts without it, says so in the second value, and still remembers it.
-fn start(
-    asked: &Setup,
-    setup: &Setup,
-    links: &Links,
-) -> Result<(Box<dyn Running>, Option<String>)> {
-    match start_backend(setup, links) {
-        Ok(running) => Ok((running, None)),
-        Err(error) if asked != setup => {
-            let setback = format!(
-                "The remembered devices are not in use: {}. Start again once they are there, or with --forget-devices.",
-                first_sentence(&error)
-            );
-            let running = start_backend(asked, links)?;
-            let own_warning = running.route().warning.unwrap_or_default();
-            let own_cause = own_warning.split_inclusive('.').next().unwrap_or_default();
-            Ok((running, Some(format!("{own_cause} {setback}").trim_start().into())))
+/// For a fault in what a flag has asked for.
+fn with_way_out(Fault { culprit, cause }: Fault) -> Error {
+    let listing = |side: Side| format!("These are listed:\n{}", side.listing());
+    let way_out = match culprit {
+        Culprit::Part(Part::Backend) => "Choose another --backend, or leave it out".into(),
+        Culprit::Part(Part::Input) => listing(Side::Input),
+        Culprit::Part(Part::Output) => listing(Side::Output),
+        Culprit::Format => "Try another --sample-rate or --period-size".into(),
+    };
+    anyhow!("{cause}. {way_out}")
+}
+
+impl Backends for Links {
+    fn start(&self, backend: Backend, setup: &Setup) -> Result<Box<dyn Running>, Fault> {
+        Ok(match backend {
+            Backend::Jack => Box::new(Jack::start(setup, self)?),
+            Backend::NATIVE => Box::new(Native::start(setup, self)?),
+            Backend::Dummy => Box::new(Dummy),
+            _ => {
+                return Err(Fault::of(
+                    Part::Backend,
+                    format!("this system has no {}", backend.title()),
+                ));
+            }
+        })
+    }
+
+    fn offers(&self, backend: Backend, part: Part) -> Vec<Offer> {
+        let offer = |it: Backend| Offer { id: Some(it.title().into()), name: it.title().into() };
+        let jack = jack_client::is_installed().then_some(Backend::Jack);
+        match (backend, part) {
+            (_, Part::Backend) => [Backend::NATIVE].into_iter().chain(jack).map(offer).collect(),
+            (Backend::NATIVE, Part::Input) => Side::Input.offers(),
+            (Backend::NATIVE, Part::Output) => Side::Output.offers(),
+            _ => Vec::new(),
         }
-        Err(error) => Err(error),
     }
 }
 
-fn start_backend(setup: &Setup, links: &Links) -> Result<Box<dyn Running>> {
-    Ok(match setup.backend.unwrap_or_default() {
-        Backend::Jack => Box::new(Jack::start(setup, links)?),
-        Backend::Dummy => Box::new(Dummy("it was chosen. Choose another --backend".into())),
-        Backend::Auto if setup.names_device() && setup.connect_jack_inputs.is_none() => {
-            Box::new(Native::start(setup, links)?)
-        }
-        Backend::Auto => match Jack::start(setup, links) {
-            Ok(jack) => Box::new(jack),
-            Err(_) => match Native::start(setup, links) {
-                Ok(native) => Box::new(native),
-                Err(error) => Box::new(Dummy(format!(
-                    "JACK is not running, and {} failed: {}. See --list-devices",
-                    NATIVE.1,
-                    first_sentence(&error)
-                ))),
-            },
-        },
-        backend if backend == NATIVE.0 => Box::new(Native::start(setup, links)?),
-        _ => bail!("that --backend belongs to another system. This one has {} and JACK", NATIVE.1),
-    })
-}
-
-fn first_sentence(error: &Error) -> String {
-    error.to_string().split(". ").next().unwrap_or_default().to_owned()
-}
-
-/// Holds the reason why there is no real back end.
-struct Dummy(String);
+struct Dummy;
 
 impl Running for Dummy {
-    fn route(&self) -> Route {
-        let warning =
-            format!("There is no sound on the dummy back end. It runs because {}.", self.0);
-        Route::new("Dummy back end", None, None, None, Some(warning))
+    fn tend(&mut self) -> Result<Route, Fault> {
+        let warning = "There is no sound on the dummy back end. Choose another at the top.";
+        Ok(Route::new(Backend::Dummy.title(), None, None, None, Some(warning.into())))
     }
 }

@@ -31,7 +31,7 @@ pub enum Refusal {
 }
 
 #[derive(Debug, PartialEq, thiserror::Error)]
-#[error("\"{name}\" is {value}, but must be from {} to {}", range.start(), range.end())]
+#[error("{name} is {value}, but must be from {} to {}", range.start(), range.end())]
 pub struct OutOfRange {
     name: String,
     value: f32,

@@ -9,7 +9,7 @@ mod lab;
 mod migration;
 mod parameters;
 mod profile_slot;
-mod route;
+pub mod route;
 mod sound;
 mod state;
 mod whole_file;
@@ -18,7 +18,7 @@ mod workspace;
 pub use choice::Choice;
 pub use controls::{Parameter, set_in_one_gesture};
 #[cfg(any(test, feature = "standalone"))]
-pub use fields::Refusal;
+pub use fields::{OutOfRange, Refusal};
 pub use lab::LabControls;
 pub use parameters::Parameters;
 pub use profile_slot::ProfileReader;

@@ -72,6 +72,6 @@ impl Parameters {
             };
             (value, param.preview_plain(0.0)..=param.preview_plain(1.0))
         };
-        Ok(OutOfRange::check(id, value, range)?)
+        Ok(OutOfRange::check(format!("\"{id}\""), value, range)?)
     }
 }

@@ -5,7 +5,6 @@ use nice_plug_egui::KeyCapture;
 use super::*;
 use crate::controls::{BYPASS, ON, REDUCTION};
 use crate::editor::keys::Claim;
-use crate::params::Route;
 use crate::{Error, Method, Preset, QmfBands, QmfNoiseModel};
 
 type Reading<T> = fn(&Settings) -> T;
@@ -241,15 +240,4 @@ fn a_rate_that_cannot_be_cleaned_is_explained() {
     *desk.parameters.obstacle.lock() = Some(Error::SampleRate(4000));
     desk.settle();
     assert!(desk.says("The input passes uncleaned: the sample rate is 4000 Hz"));
-}
-
-#[test]
-fn the_application_shows_its_devices_its_delay_and_its_troubles() {
-    let mut desk = Desk::new(Edition::Live);
-    let route = Route::new("ALSA", Some("USB"), Some("Phones"), Some(0.0262), Some("Gone".into()));
-    *desk.parameters.route.lock() = Some(route);
-    desk.settle();
-    assert!(
-        ["Input: USB", "Output: Phones", "delay 26 ms", "Gone"].iter().all(|text| desk.says(text))
-    );
 }

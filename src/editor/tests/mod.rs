@@ -2,6 +2,7 @@
 
 mod controls;
 mod profile;
+mod route;
 
 use std::sync::Arc;
 

@@ -5,20 +5,25 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use alsa::pcm::{Access, Format, Frames, HwParams, IO, PCM, State};
+use alsa::pcm::{Access, Frames, HwParams, IO, PCM, State};
 use alsa::{Direction, ValueOr};
 use anyhow::Result;
-use cpal::traits::DeviceTrait;
-use cpal::{BufferSize, Device, FromSample, SampleFormat, SizedSample, StreamConfig};
+use cpal::{BufferSize, FromSample, SampleFormat, SizedSample, StreamConfig};
 
+use super::super::period::USUAL_PERIOD_FRAMES;
+use super::Side;
 use super::callbacks::{Gauges, Player, Recorder};
-use super::devices::USUAL_PERIOD_FRAMES;
+use super::priority::ask_for_real_time;
+use super::probe::{Device, alsa_format};
 
 const PERIODS: Frames = 2;
 /// A silent device holds up the end of the program for no longer.
 const LONGEST_WAIT_MS: u32 = 100;
+/// A device with no clock, such as `null`, never makes us wait, and at real-time priority that
+/// would hold a core. One that is this far ahead of twice the real time is slowed down.
+const GREATEST_LEAD: Duration = Duration::from_millis(500);
 
 pub struct Stream {
     must_stop: Arc<AtomicBool>,
@@ -68,17 +73,11 @@ fn open(
     format: SampleFormat,
     side: Direction,
 ) -> Result<PCM> {
-    let pcm = PCM::new(device.id()?.id(), side, false)?;
+    let pcm = PCM::new(device, side, false)?;
     {
         let hardware = HwParams::any(&pcm)?;
         hardware.set_access(Access::RWInterleaved)?;
-        hardware.set_format(match format {
-            SampleFormat::I32 => Format::s32(),
-            SampleFormat::I24 => Format::s24(),
-            SampleFormat::I16 => Format::s16(),
-            SampleFormat::U8 => Format::U8,
-            _ => Format::float(),
-        })?;
+        hardware.set_format(alsa_format(format))?;
         hardware.set_channels(config.channels.into())?;
         hardware.set_rate(config.sample_rate, ValueOr::Nearest)?;
         let wanted = match config.buffer_size {
@@ -86,7 +85,8 @@ fn open(
             BufferSize::Default => USUAL_PERIOD_FRAMES,
         };
         let period = hardware.set_period_size_near(wanted as Frames, ValueOr::Nearest)?;
-        let buffer = hardware.set_buffer_size_near(PERIODS * period)?;
+        // A device with one period only queues more of them.
+        let buffer = hardware.set_buffer_size_near(PERIODS * period.max(wanted as Frames))?;
         pcm.hw_params(&hardware)?;
 
         let software = pcm.sw_params_current()?;
@@ -106,12 +106,16 @@ fn run<T: SizedSample + 'static>(
     gauges: Arc<Gauges>,
     mut transfer: impl FnMut(&IO<u8>, &mut [T], Duration) -> alsa::Result<()> + Send + 'static,
 ) -> Result<Stream> {
-    let period_samples = pcm.get_params()?.1 as usize * usize::from(config.channels);
+    let period_frames = pcm.get_params()?.1 as u32;
+    let period = Duration::from_secs(1) * period_frames / config.sample_rate;
     let records = pcm.info()?.get_stream() == Direction::Capture;
     let must_stop = Arc::<AtomicBool>::default();
     let stop = must_stop.clone();
     let thread = thread::spawn(move || {
-        let mut samples = vec![T::EQUILIBRIUM; period_samples];
+        gauges.lacks_priority.fetch_or(!ask_for_real_time(), Relaxed);
+        let mut samples =
+            vec![T::EQUILIBRIUM; period_frames as usize * usize::from(config.channels)];
+        let (started, mut moved) = (Instant::now(), Duration::ZERO);
         let io = pcm.io_bytes();
         let mut step = || {
             if records && pcm.state() == State::Prepared {
@@ -120,12 +124,16 @@ fn run<T: SizedSample + 'static>(
             if !pcm.wait(Some(LONGEST_WAIT_MS))? {
                 return Ok(());
             }
+            moved += period;
+            if moved > 2 * started.elapsed() + GREATEST_LEAD {
+                thread::sleep(period);
+            }
             let queued_frames = pcm.delay().unwrap_or(0).max(0) as u32;
             transfer(&io, &mut samples, Duration::from_secs(1) * queued_frames / config.sample_rate)
         };
         while !stop.load(Relaxed) {
             if step().or_else(|error| pcm.try_recover(error, true)).is_err() {
-                return gauges.has_failed.store(true, Relaxed);
+                return gauges.note_failure(if records { Side::Input } else { Side::Output });
             }
         }
     });

@@ -11,9 +11,12 @@ use rtrb::Producer;
 
 use super::super::bridge::{Frame, Outlet};
 use super::super::chain::Chain;
+use super::Side;
 
 const CHUNK_FRAMES: usize = 512;
 const DELAY_FOLLOW_S: f64 = 0.5;
+/// Some devices go with no error. A wireless one can take two seconds to start.
+const LONGEST_SILENCE_S: f64 = 3.0;
 
 /// What the threads tell each other and the window.
 pub struct Gauges {
@@ -23,7 +26,10 @@ pub struct Gauges {
     input_began_s: AtomicF64,
     /// From recording a frame to playing it, without the engine. NaN until sound has come through.
     pub delay_s: AtomicF32,
-    pub has_failed: AtomicBool,
+    pub lacks_priority: AtomicBool,
+    /// These two are by [`Side`].
+    last_buffer_s: [AtomicF64; 2],
+    has_failed: [AtomicBool; 2],
 }
 
 impl Gauges {
@@ -33,8 +39,23 @@ impl Gauges {
             started: Instant::now(),
             input_began_s: AtomicF64::new(0.0),
             delay_s: AtomicF32::new(f32::NAN),
-            has_failed: AtomicBool::new(false),
+            lacks_priority: AtomicBool::new(false),
+            last_buffer_s: Default::default(),
+            has_failed: Default::default(),
         }
+    }
+
+    pub fn note_buffer(&self, side: Side) {
+        self.last_buffer_s[side as usize].store(self.now_s(), Relaxed);
+    }
+
+    pub fn note_failure(&self, side: Side) {
+        self.has_failed[side as usize].store(true, Relaxed);
+    }
+
+    pub fn has_stopped(&self, side: Side) -> bool {
+        let silence_s = self.now_s() - self.last_buffer_s[side as usize].load(Relaxed);
+        self.has_failed[side as usize].load(Relaxed) || silence_s > LONGEST_SILENCE_S
     }
 
     fn now_s(&self) -> f64 {
@@ -55,6 +76,7 @@ impl Recorder {
     where
         f32: FromSample<T>,
     {
+        self.gauges.note_buffer(Side::Input);
         let since_first_s = age.as_secs_f64() + self.sent_frames as f64 / self.gauges.rate_hz;
         self.gauges.input_began_s.store(self.gauges.now_s() - since_first_s, Relaxed);
         for frame in samples.chunks_exact(self.device_channels) {
@@ -75,6 +97,7 @@ pub struct Player {
 impl Player {
     /// The first frame will be heard after `wait`.
     pub fn play<T: Sample + FromSample<f32>>(&mut self, samples: &mut [T], wait: Duration) {
+        self.gauges.note_buffer(Side::Output);
         let frames = samples.len() / self.device_channels;
         if let Some(place) = self.outlet.prepare(frames) {
             self.gauge_delay(place, frames, wait);

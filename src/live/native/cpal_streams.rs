@@ -10,13 +10,14 @@ use cpal::{
     Device, ErrorKind, FromSample, InputCallbackInfo, OutputCallbackInfo, SizedSample, StreamConfig,
 };
 
+use super::Side;
 use super::callbacks::{Gauges, Player, Recorder};
 
 pub fn play<T>(device: &Device, config: StreamConfig, mut player: Player) -> Result<Stream>
 where
     T: SizedSample + FromSample<f32>,
 {
-    let on_error = on_error(player.gauges.clone());
+    let on_error = on_error(player.gauges.clone(), Side::Output);
     let play = move |samples: &mut [T], info: &OutputCallbackInfo| {
         let times = info.timestamp();
         player.play(samples, times.playback.saturating_duration_since(times.callback));
@@ -29,7 +30,7 @@ where
     T: SizedSample,
     f32: FromSample<T>,
 {
-    let on_error = on_error(recorder.gauges.clone());
+    let on_error = on_error(recorder.gauges.clone(), Side::Input);
     let record = move |samples: &[T], info: &InputCallbackInfo| {
         let times = info.timestamp();
         recorder.record(samples, times.callback.saturating_duration_since(times.capture));
@@ -41,9 +42,12 @@ fn is_harmless(error: &cpal::Error) -> bool {
     matches!(error.kind(), ErrorKind::Xrun | ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied)
 }
 
-fn on_error(gauges: Arc<Gauges>) -> impl FnMut(cpal::Error) {
+fn on_error(gauges: Arc<Gauges>, side: Side) -> impl FnMut(cpal::Error) {
     move |error| {
-        gauges.has_failed.fetch_or(!is_harmless(&error), Relaxed);
+        gauges.lacks_priority.fetch_or(error.kind() == ErrorKind::RealtimeDenied, Relaxed);
+        if !is_harmless(&error) {
+            gauges.note_failure(side);
+        }
     }
 }
 

@@ -1,17 +1,19 @@
 //! Finds devices by name, and a format that they can run in.
 
-use anyhow::{Context, Result, bail};
 use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{
     BufferSize, Device, SampleFormat, StreamConfig, SupportedBufferSize, SupportedStreamConfigRange,
 };
 
-use super::SAMPLE_FORMATS;
+use super::super::backends::{Culprit, Fault};
+use super::super::period::period_frames;
+use super::{SAMPLE_FORMATS, probe};
+use crate::params::route::{Offer, Part};
 
+pub const DEFAULT: &str = "default";
 const USUAL_RATES_HZ: [u32; 5] = [48_000, 44_100, 96_000, 32_000, 16_000];
-pub const USUAL_PERIOD_FRAMES: u32 = 256;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Side {
     Input,
     Output,
@@ -26,12 +28,34 @@ impl Side {
     }
 
     fn devices(self) -> Vec<Device> {
+        probe::hush();
         let host = cpal::default_host();
         let found = match self {
             Self::Input => host.input_devices(),
             Self::Output => host.output_devices(),
         };
         found.into_iter().flatten().collect()
+    }
+
+    fn default_device(self) -> Option<Device> {
+        probe::hush();
+        match self {
+            Self::Input => cpal::default_host().default_input_device(),
+            Self::Output => cpal::default_host().default_output_device(),
+        }
+    }
+
+    /// For the window's menu, after its entry for no choice.
+    pub fn offers(self) -> Vec<Offer> {
+        let devices: Vec<_> = self.devices().into_iter().map(|it| (name_of(&it), it)).collect();
+        let offers = devices.iter().filter_map(|(name, device)| {
+            let has_namesake = devices.iter().filter(|(other, _)| other == name).count() > 1;
+            let id = probe::offered_id(device, has_namesake)?;
+            let name = if has_namesake { format!("{name}  [{id}]") } else { name.clone() };
+            Some(Offer { id: Some(id), name })
+        });
+        let default = Offer { id: Some(DEFAULT.into()), name: "System default".into() };
+        (self == Self::Input).then_some(default).into_iter().chain(offers).collect()
     }
 
     /// One on each line. Several devices can share a name, so their IDs stand there too.
@@ -42,44 +66,53 @@ impl Side {
     }
 }
 
-fn name_of(device: &Device) -> String {
+pub fn name_of(device: &Device) -> String {
     device.description().map_or_else(|_| id_of(device), |found| found.name().to_owned())
 }
 
-fn id_of(device: &Device) -> String {
+pub fn id_of(device: &Device) -> String {
     device.id().map(|id| id.id().to_owned()).unwrap_or_default()
 }
 
 pub struct Endpoint {
-    pub device: Device,
+    pub device: probe::Device,
     pub name: String,
-    side: Side,
+    pub side: Side,
+    /// If it was chosen as the default.
+    default_id: Option<String>,
     formats: Vec<SupportedStreamConfigRange>,
+}
+
+fn fault(side: Side, name: &str, trouble: &str) -> Fault {
+    let part = if side == Side::Input { Part::Input } else { Part::Output };
+    Fault::of(part, format!("the {} \"{name}\" {trouble}", side.name()))
 }
 
 impl Endpoint {
     /// `wanted` is a name, an ID or "default".
-    pub fn find(side: Side, wanted: &str) -> Result<Self> {
+    pub fn find(side: Side, wanted: &str, asked_rate_hz: Option<u32>) -> Result<Self, Fault> {
         let is_wanted = |device: &Device| id_of(device) == wanted || name_of(device) == wanted;
-        let device = match (side, wanted) {
-            (Side::Input, "default") => cpal::default_host().default_input_device(),
-            (Side::Output, "default") => cpal::default_host().default_output_device(),
+        let listed = match wanted {
+            DEFAULT => side.default_device(),
             _ => side.devices().into_iter().find(is_wanted),
         };
-        let Some(device) = device else {
-            bail!(
-                "there is no {} device \"{wanted}\". These are there:\n{}",
-                side.name(),
-                side.listing()
-            )
-        };
-        let formats = match side {
-            Side::Input => device.supported_input_configs().map(Iterator::collect),
-            Side::Output => device.supported_output_configs().map(Iterator::collect),
-        };
-        let formats =
-            formats.with_context(|| format!("cannot open the {} \"{wanted}\"", side.name()))?;
-        Ok(Self { name: name_of(&device), device, side, formats })
+        let name = listed.as_ref().map_or(wanted.into(), name_of);
+        let default_id = listed.as_ref().filter(|_| wanted == DEFAULT).map(id_of);
+        let rates_hz = asked_rate_hz.map_or(USUAL_RATES_HZ.into(), |rate_hz| vec![rate_hz]);
+        let (device, formats) = probe::probe(side, wanted, listed, &rates_hz)
+            .map_err(|trouble| fault(side, wanted, &trouble))?;
+        Ok(Self { device, name, side, default_id, formats })
+    }
+
+    pub fn fault(&self, trouble: &str) -> Fault {
+        fault(self.side, &self.name, trouble)
+    }
+
+    /// Whether another has become the default in its place. ALSA's is one name for whichever it is.
+    pub fn is_superseded(&self) -> bool {
+        !cfg!(target_os = "linux")
+            && self.default_id.is_some()
+            && self.side.default_device().as_ref().map(id_of) != self.default_id
     }
 
     fn usable_at(&self, rate_hz: u32) -> impl Iterator<Item = &SupportedStreamConfigRange> {
@@ -93,28 +126,24 @@ impl Endpoint {
         &self,
         rate_hz: u32,
         channels: usize,
-        period_frames: Option<u32>,
-    ) -> Result<(StreamConfig, SampleFormat)> {
+        period: Option<u32>,
+    ) -> Result<(StreamConfig, SampleFormat), Fault> {
         let distance = |format: &&SupportedStreamConfigRange| {
             let offered = usize::from(format.channels());
             let rank = SAMPLE_FORMATS.iter().position(|&known| known == format.sample_format());
             (offered < channels, offered.abs_diff(channels), rank)
         };
-        let (side, name) = (self.side.name(), &self.name);
-        let format = self.usable_at(rate_hz).min_by_key(distance).with_context(|| {
-            format!("the {side} \"{name}\" does not run at {rate_hz} Hz. Try another --sample-rate")
-        })?;
-        let buffer_size = match (*format.buffer_size(), period_frames) {
-            (SupportedBufferSize::Range { min, max }, Some(frames))
-                if frames < min || frames > max =>
-            {
-                bail!("the {side} \"{name}\" needs a --period-size from {min} to {max}")
+        let unfit = |trouble: String| Fault { culprit: Culprit::Format, ..self.fault(&trouble) };
+        let format = self.usable_at(rate_hz).min_by_key(distance);
+        let format = format.ok_or_else(|| unfit(format!("does not run at {rate_hz} Hz")))?;
+        let buffer_size = match *format.buffer_size() {
+            SupportedBufferSize::Range { min, max } => {
+                let frames = period_frames(min..=max, period, !cfg!(target_os = "macos"));
+                BufferSize::Fixed(
+                    frames.ok_or_else(|| unfit(format!("needs a period from {min} to {max}")))?,
+                )
             }
-            (_, Some(frames)) => BufferSize::Fixed(frames),
-            (SupportedBufferSize::Range { min, max }, None) => {
-                BufferSize::Fixed(USUAL_PERIOD_FRAMES.max(min).min(max))
-            }
-            (SupportedBufferSize::Unknown, None) => BufferSize::Default,
+            SupportedBufferSize::Unknown => period.map_or(BufferSize::Default, BufferSize::Fixed),
         };
         let config =
             StreamConfig { channels: format.channels(), sample_rate: rate_hz, buffer_size };

@@ -2,6 +2,11 @@
 
 mod callbacks;
 mod devices;
+#[cfg(target_os = "linux")]
+mod priority;
+#[cfg_attr(target_os = "linux", path = "alsa_probe.rs")]
+#[cfg_attr(not(target_os = "linux"), path = "cpal_probe.rs")]
+mod probe;
 #[cfg_attr(target_os = "linux", path = "alsa_streams.rs")]
 #[cfg_attr(not(target_os = "linux"), path = "cpal_streams.rs")]
 mod streams;
@@ -9,24 +14,16 @@ mod streams;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use anyhow::{Context, Result};
 use cpal::{I24, SampleFormat};
 
+use super::backends::{Fault, Running};
 use super::bridge::bridge;
-use super::chain::{Chain, Links, Running};
+use super::chain::{Chain, Links};
 use super::setup::{Backend, Setup};
 use crate::params::Route;
 use callbacks::{Gauges, Player, Recorder};
 pub use devices::Side;
-use devices::{Endpoint, shared_rate_hz};
-
-pub const NATIVE: (Backend, &str) = if cfg!(windows) {
-    (Backend::Wasapi, "WASAPI")
-} else if cfg!(target_os = "macos") {
-    (Backend::CoreAudio, "Core Audio")
-} else {
-    (Backend::Alsa, "ALSA")
-};
+use devices::{DEFAULT, Endpoint, shared_rate_hz};
 
 /// The finest first.
 const SAMPLE_FORMATS: [SampleFormat; 5] =
@@ -51,32 +48,32 @@ macro_rules! with_sample_type {
 
 pub struct Native {
     _streams: Vec<streams::Stream>,
-    input: Option<String>,
-    output: String,
+    input: Option<Endpoint>,
+    output: Endpoint,
     latency_s: f32,
     gauges: Arc<Gauges>,
 }
 
 impl Native {
-    pub fn start(setup: &Setup, links: &Links) -> Result<Self> {
-        let input = setup.input_device.as_deref().map(|name| Endpoint::find(Side::Input, name));
-        let input = input.transpose()?;
-        let output =
-            Endpoint::find(Side::Output, setup.output_device.as_deref().unwrap_or("default"))?;
+    pub fn start(setup: &Setup, links: &Links) -> Result<Self, Fault> {
         let asked_rate_hz = setup.sample_rate.map(|rate_hz| rate_hz.round() as u32);
+        let find = |side, name| Endpoint::find(side, name, asked_rate_hz);
+        let input =
+            setup.input_device.as_deref().map(|name| find(Side::Input, name)).transpose()?;
+        let output = find(Side::Output, setup.output_device.as_deref().unwrap_or(DEFAULT))?;
         let rate_hz = asked_rate_hz.unwrap_or_else(|| shared_rate_hz(input.as_ref(), &output));
         let (channels, gauges) = (setup.channels(), Arc::new(Gauges::new(rate_hz)));
         let (chain, period) = (Chain::new(links, rate_hz, channels), setup.period_size);
         let (inlet, outlet) =
             bridge(rate_hz, period.unwrap_or(0) as usize, setup.input_latency.unwrap_or(0.0));
-        let (latency_s, mut streams) = (chain.latency_s(), Vec::new());
+        let (latency_s, mut streams) = (chain.latency_frames() as f32 / rate_hz as f32, Vec::new());
 
         let (config, format) = output.format(rate_hz, 2, period)?;
         let device_channels = config.channels.into();
         let player = Player { outlet, chain, channels, device_channels, gauges: gauges.clone() };
         let stream =
             with_sample_type!(format, T => streams::play::<T>(&output.device, config, player));
-        streams.push(stream.with_context(|| format!("cannot play on \"{}\"", output.name))?);
+        streams.push(stream.map_err(|error| output.fault(&format!("cannot play: {error}")))?);
 
         if let Some(input) = &input {
             let (config, format) = input.format(rate_hz, channels, period)?;
@@ -84,34 +81,26 @@ impl Native {
             let recorder =
                 Recorder { inlet, device_channels, gauges: gauges.clone(), sent_frames: 0 };
             let stream = with_sample_type!(format, T => streams::record::<T>(&input.device, config, recorder));
-            streams.push(stream.with_context(|| format!("cannot record \"{}\"", input.name))?);
+            streams.push(stream.map_err(|error| input.fault(&format!("cannot record: {error}")))?);
         }
-        let (input, output) = (input.map(|input| input.name), output.name);
+        [Side::Input, Side::Output].into_iter().for_each(|side| gauges.note_buffer(side));
         Ok(Self { _streams: streams, input, output, latency_s, gauges })
     }
 }
 
 impl Running for Native {
-    fn route(&self) -> Route {
-        let warning = if self.gauges.has_failed.load(Relaxed) {
-            Some(
-                "A device has failed. If there is no sound, plug it in and start kalmer-live again.",
-            )
-        } else if self.input.is_none() {
-            Some(
-                "No input is connected. Start with --input-device default, or a name from --list-devices.",
-            )
-        } else {
-            None
-        };
+    fn tend(&mut self) -> Result<Route, Fault> {
+        for end in self.input.iter().chain([&self.output]) {
+            if self.gauges.has_stopped(end.side) || end.is_superseded() {
+                return Err(end.fault("has stopped"));
+            }
+        }
         let delay_s =
             Some(self.latency_s + self.gauges.delay_s.load(Relaxed)).filter(|s| s.is_finite());
-        Route::new(
-            NATIVE.1,
-            self.input.as_deref(),
-            Some(&self.output),
-            delay_s,
-            warning.map(Into::into),
-        )
+        let input = self.input.as_ref().map(|input| input.name.as_str());
+        let mut route =
+            Route::new(Backend::NATIVE.title(), input, Some(&self.output.name), delay_s, None);
+        route.lacks_priority = self.gauges.lacks_priority.load(Relaxed);
+        Ok(route)
     }
 }
