@@ -43,7 +43,7 @@ pub use engine::controls;
 pub use engine::internals;
 pub use engine::{
     Control, Denoiser, Enhancer, Error, NoiseProfile, NoiseSource, Preset, ProfileError,
-    ProfileLearner, Settings, Tones,
+    ProfileLearner, Repairs, Settings, Tones,
 };
 #[cfg(feature = "standalone")]
 #[doc(hidden)]

@@ -2,18 +2,22 @@
 
 pub mod autoregression;
 pub mod band_kalman;
+pub mod butterworth;
 pub mod cepstrum;
 pub mod companion;
 pub mod complex;
+pub mod correlation;
 pub mod delay;
 pub mod dispatch;
 pub mod filter_bank;
+pub mod gaps;
 pub mod history;
 pub mod lanes;
 pub mod layers;
 pub mod least_squares;
 pub mod levinson;
 pub mod minimum;
+pub mod predictor;
 pub mod ramp;
 pub mod real_fft;
 pub mod row;

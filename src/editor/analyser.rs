@@ -157,6 +157,7 @@ mod tests {
                     [std::array::from_fn(|at| peak * (std::f32::consts::TAU * cycles(at)).sin()); 2]
                 };
                 analyser.push(&Packet {
+                    repairs: Default::default(),
                     format,
                     follows_gap: false,
                     tones: Tones::default(),

@@ -248,6 +248,13 @@ impl Denoise {
         (&speech[in_hop.clone()], if self.dereverb_left_s > 0.0 { &tail[in_hop] } else { &[] })
     }
 
+    /// Takes each channel's damage out of the hop whose wait is over. Call before the hop's work.
+    pub fn take_out<'a>(&mut self, damage: impl Iterator<Item = &'a [f32]>) {
+        for (history, damage) in self.histories.iter_mut().zip(damage) {
+            history.take_out(self.grid.wait_hops(), damage);
+        }
+    }
+
     /// The noise in power per hertz, averaged over the groups.
     pub fn noise_density(&self, hz: f32) -> Option<f32> {
         let bin = (hz / self.grid.bin_hz()).round() as usize;

@@ -6,6 +6,7 @@ use super::denoise::Denoise;
 use super::grid::Grid;
 use super::mix::{Mix, Parts};
 use super::output::Output;
+use super::repair::{Repair, Repairs};
 use super::{Denoiser, Error, NoiseProfile, Sealed, Settings, Tones, check_block, check_format};
 use crate::dsp::band_kalman::MAX_ORDER;
 use crate::dsp::units::power_to_db;
@@ -13,6 +14,7 @@ use crate::dsp::units::power_to_db;
 /// The subband Kalman denoiser, with a latency of at most 20 ms, or 8 ms for live use.
 pub struct Enhancer {
     arch: Arch,
+    repair: Repair,
     denoise: Denoise,
     mix: Mix,
     output: Output,
@@ -48,6 +50,7 @@ impl Enhancer {
         let settings = &settings.clamped(MAX_ORDER);
         Self {
             arch: Arch::new(),
+            repair: Repair::new(grid, channels, settings.into()),
             denoise: Denoise::new(grid, channels, settings.into()),
             mix: Mix::new(grid.sample_rate_hz, channels, grid.latency_samples(), settings.into()),
             output: Output::new(grid.sample_rate_hz, settings.into()),
@@ -60,12 +63,15 @@ impl Enhancer {
     /// hops before.
     fn exchange(&mut self, channel: usize, samples: &mut [f32]) {
         let in_hop = self.filled_samples..self.filled_samples + samples.len();
+        let damage = self.repair.exchange(channel, in_hop.clone(), samples);
         let (speech, tail) = self.denoise.exchange(channel, in_hop, samples);
-        self.mix.blend(channel, samples, Parts { speech, tail, ..Parts::default() });
+        self.mix.blend(channel, samples, Parts { speech, tail, damage });
     }
 
     /// The chain's work on a hop, once every channel has all of it.
     fn finish_hop(&mut self) {
+        self.arch.dispatch(&mut self.repair);
+        self.denoise.take_out(self.repair.newest_damage());
         self.arch.dispatch(&mut self.denoise);
     }
 }
@@ -79,6 +85,7 @@ impl Denoiser for Enhancer {
 
     fn set_settings(&mut self, settings: &Settings) {
         let settings = &settings.clamped(MAX_ORDER);
+        self.repair.set_settings(settings.into());
         self.denoise.set_settings(settings.into());
         self.mix.set_settings(settings.into());
         self.output.set_settings(settings.into());
@@ -107,6 +114,7 @@ impl Denoiser for Enhancer {
     }
 
     fn reset(&mut self) {
+        self.repair.reset();
         self.denoise.reset();
         self.mix.reset();
         self.output.reset();
@@ -119,6 +127,10 @@ impl Denoiser for Enhancer {
 
     fn tones(&self) -> Tones {
         self.denoise.tones()
+    }
+
+    fn repairs(&self) -> Repairs {
+        self.repair.repairs()
     }
 
     fn split_hz(&self) -> Option<f32> {

@@ -18,6 +18,7 @@ mod limits;
 pub(crate) mod mix;
 mod noise;
 pub(crate) mod output;
+mod repair;
 pub(crate) mod sample;
 mod smoother;
 mod speech;
@@ -28,3 +29,4 @@ pub use interface::{Control, Denoiser, Error, NoiseSource, Preset, Settings, con
 pub(crate) use interface::{Sealed, check_block, check_format};
 pub(crate) use limits::CHANNEL_COUNTS;
 pub use noise::profile::{NoiseProfile, ProfileError, ProfileLearner};
+pub use repair::Repairs;

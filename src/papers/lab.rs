@@ -8,7 +8,7 @@ use super::{Method, QmfOptions};
 use crate::dsp::companion::MAX_SPEECH_ORDER;
 use crate::dsp::history::History;
 use crate::engine::{CHANNEL_COUNTS, Sealed, check_block, check_format};
-use crate::{Denoiser, Enhancer, Error, NoiseProfile, Settings, Tones};
+use crate::{Denoiser, Enhancer, Error, NoiseProfile, Repairs, Settings, Tones};
 
 /// The most that is processed at once.
 const CHUNK_SAMPLES: usize = 256;
@@ -227,6 +227,14 @@ impl Denoiser for Lab {
         match self.playing.lane {
             Lane::Enhancer => self.lanes.enhancer.tones(),
             Lane::Player(_) => Tones::default(),
+        }
+    }
+
+    /// The papers' methods have no repair.
+    fn repairs(&self) -> Repairs {
+        match self.playing.lane {
+            Lane::Enhancer => self.lanes.enhancer.repairs(),
+            Lane::Player(_) => Repairs::default(),
         }
     }
 

@@ -105,7 +105,9 @@ impl Method {
             Control::Iterations => matches!(self, Self::Subband | Self::Iterative | Self::Wavelet),
             Control::CmseThreshold => matches!(self, Self::Subband | Self::Wavelet),
             Control::RobustGain => matches!(self, Self::Subband | Self::Augmented),
-            Control::Noise | Control::Reverb | Control::Hum => self == Self::Subband,
+            Control::Noise | Control::Reverb | Control::Hum | Control::Repair => {
+                self == Self::Subband
+            }
             Control::Link => true,
             Control::Bands | Control::NoiseModel => self == Self::Qmf,
         }

@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use atomic_float::AtomicF32;
 use crossbeam::queue::ArrayQueue;
 
-use crate::{Denoiser, Tones};
+use crate::{Denoiser, Repairs, Tones};
 
 pub const MAX_CHANNELS: usize = 2;
 pub const PACKET_SAMPLES: usize = 128;
@@ -50,6 +50,8 @@ pub struct Packet {
     pub follows_gap: bool,
     /// What Hum was subtracting at the last estimate.
     pub tones: Tones,
+    /// What repair had lately found and done, at the last estimate.
+    pub repairs: Repairs,
     pub input: [[f32; PACKET_SAMPLES]; MAX_CHANNELS],
     pub output: [[f32; PACKET_SAMPLES]; MAX_CHANNELS],
 }
@@ -104,6 +106,7 @@ impl Tap {
                 format,
                 follows_gap: true,
                 tones: Tones::default(),
+                repairs: Repairs::default(),
                 input: silence,
                 output: silence,
             },
@@ -168,6 +171,7 @@ impl Tap {
                 level.store(denoiser.noise_density_db(hz).unwrap_or(f32::NAN), Relaxed);
             }
             self.packet.tones = denoiser.tones();
+            self.packet.repairs = denoiser.repairs();
             feed.split_hz.store(denoiser.split_hz().unwrap_or(f32::NAN), Relaxed);
         }
     }

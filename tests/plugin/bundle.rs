@@ -7,6 +7,7 @@ use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
 use kalmer::Method;
 use kalmer_host::{KALMER, KALMER_LAB, KALMER_LIVE, Track, open_bundle};
 
+use crate::support::damage::damaged;
 use crate::support::signals::{hiss, noisy_take};
 use crate::support::{match_db, scaled};
 use crate::type_in;
@@ -96,7 +97,7 @@ fn kalmer_live_matches_low_latency_on_the_command_line() {
 
 #[test]
 fn each_parameter_is_its_flag() {
-    let input = [noisy_take(48_000, 2.0, 1), hiss(96_000, 2)];
+    let input = [damaged(&noisy_take(48_000, 2.0, 1), 48_000), hiss(96_000, 2)];
     let at_defaults = through_program(&input, 48_000, "");
     let cases = [
         ("Reduction", "7.5 dB", "--reduction 7.5"),
@@ -108,6 +109,9 @@ fn each_parameter_is_its_flag() {
         ("Noise", "Adaptive", "--noise adaptive"),
         ("Reverb", "12", "--reverb 12"),
         ("Link stereo", "Off", "--link off"),
+        ("Declip", "On", "--declip on"),
+        ("Clicks", "On", "--clicks on"),
+        ("Pops", "15", "--pops 15"),
         ("Output", "-4.5", "--gain -4.5"),
         ("Listen", "On", "--removed"),
         ("Bypass", "On", "--reduction 0"),

@@ -35,6 +35,9 @@ fn state_restores_exactly_before_or_after_activation() {
         ("Reduction", "23.456"),
         ("Reverb", "4.5"),
         ("Hum", "Off"),
+        ("Declip", "On"),
+        ("Clicks", "On"),
+        ("Pops", "10.5"),
         ("Output", "-3.5"),
         ("Sensitivity", "-1.3"),
         ("LPC order", "5"),
@@ -68,7 +71,12 @@ fn opened(mut state: Value) -> Value {
 /// Each at the value that changes nothing, on both sides of A/B.
 fn with_the_controls_of_version_3(mut state: Value) -> Value {
     state["fields"]["state_version"] = json!("3");
-    let controls = [("gain", "gain_db", json!(0.0))];
+    let controls = [
+        ("declip", "declip", json!(false)),
+        ("clicks", "clicks", json!(false)),
+        ("pops", "pops_db", json!(0.0)),
+        ("gain", "gain_db", json!(0.0)),
+    ];
     for (id, field, value) in controls {
         state["params"][id] = json!({if value.is_boolean() { "bool" } else { "f32" }: value});
         let other = &mut state["fields"]["workspace"]["comparison"]["other"];

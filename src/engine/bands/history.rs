@@ -7,6 +7,7 @@ use crate::dsp::complex::ComplexRow;
 use crate::dsp::row::Row;
 use crate::dsp::state::clone_in_place;
 use crate::engine::grid::{BAND_DELAY_HOPS, Grid, WINDOW_HOPS};
+use crate::engine::sample::usable;
 
 pub struct History {
     /// Twice a window, so that it can slide for a while before it is moved back.
@@ -15,6 +16,8 @@ pub struct History {
     hop_samples: usize,
     /// Hops since the last one of digital silence.
     sounding_hops: usize,
+    /// How many of the frames that wait were split before their samples were mended.
+    stale_frames: usize,
     offset: Offset,
     /// The bank's newest frames, oldest first.
     pub frames: [ComplexRow; BAND_DELAY_HOPS + 1],
@@ -26,6 +29,7 @@ clone_in_place!(History {
     window_start,
     hop_samples,
     sounding_hops,
+    stale_frames,
     offset,
     frames,
     spectra
@@ -38,6 +42,7 @@ impl History {
             window_start: 0,
             hop_samples: grid.hop_samples,
             sounding_hops: 0,
+            stale_frames: 0,
             offset: Offset::new(grid),
             frames: std::array::from_fn(|_| ComplexRow::template(grid.bands())),
             spectra: std::array::from_fn(|_| ComplexRow::template(grid.bins())),
@@ -70,6 +75,23 @@ impl History {
     pub(super) fn next_frame(&mut self) -> (&[f32], &mut ComplexRow) {
         self.frames.rotate_left(1);
         (&self.samples[self.newest(2)], &mut self.frames[BAND_DELAY_HOPS])
+    }
+
+    /// Subtracts `damage`, which may be empty, from the hop that is `age_hops` old.
+    pub fn take_out(&mut self, age_hops: usize, damage: &[f32]) {
+        let since = self.newest(age_hops + 1);
+        let pairs = self.samples[since].iter_mut().zip(damage);
+        pairs.for_each(|(sample, damage)| *sample = usable(*sample - damage));
+        if age_hops > 0 && !damage.is_empty() {
+            self.stale_frames = 2;
+        }
+    }
+
+    /// The oldest frame and its two hops, if they have been mended since it was split.
+    pub(super) fn stale_frame(&mut self) -> Option<(&[f32], &mut ComplexRow)> {
+        self.stale_frames = self.stale_frames.checked_sub(1)?;
+        let samples = &self.samples[self.newest(BAND_DELAY_HOPS + 2)];
+        Some((&samples[..2 * self.hop_samples], &mut self.frames[0]))
     }
 
     /// Call when the newest hop is complete.

@@ -48,6 +48,9 @@ impl Bank {
             for (history, bands) in histories.iter_mut().zip(bands) {
                 let (samples, frame) = history.next_frame();
                 self.bank.split(simd, samples, frame);
+                if let Some((samples, frame)) = history.stale_frame() {
+                    self.bank.split(simd, samples, frame);
+                }
                 bands.observed.clone_from(&history.frames[BAND_DELAY_HOPS - self.grid.wait_hops()]);
             }
         });

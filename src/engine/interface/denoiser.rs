@@ -1,6 +1,6 @@
 //! The streaming interface.
 
-use crate::engine::{Error, NoiseProfile, Settings, Tones};
+use crate::engine::{Error, NoiseProfile, Repairs, Settings, Tones};
 
 /// Out of reach of other crates, so that [`Denoiser`] can gain methods.
 pub trait Sealed {}
@@ -41,6 +41,9 @@ pub trait Denoiser: Send + Sealed {
 
     /// For displays: the tones that Hum is subtracting, in the channel that has most.
     fn tones(&self) -> Tones;
+
+    /// For displays: whether the input is clipped, and which repairs have lately acted.
+    fn repairs(&self) -> Repairs;
 
     /// Resets, then cleans a whole clip in place with the latency removed. This allocates.
     ///

@@ -46,6 +46,12 @@ pub struct Settings {
     pub removed: bool,
     /// Whether to output the input, delayed by the latency. The noise is still followed.
     pub bypass: bool,
+    /// Whether flattened peaks are rebuilt. They may then lie over full scale.
+    pub declip: bool,
+    /// Whether mouth clicks, digital clicks and dropouts of up to 3 ms are mended.
+    pub clicks: bool,
+    /// How far the thump of a P or a B falls, at most.
+    pub pops_db: f32,
     /// The gain of the output. Listen and Bypass leave it out.
     pub gain_db: f32,
 }
@@ -63,6 +69,8 @@ impl Settings {
     pub const ITERATIONS: RangeInclusive<usize> = 1..=4;
     /// The range of [`cmse_threshold_db`](Self::cmse_threshold_db).
     pub const CMSE_THRESHOLD_DB: RangeInclusive<f32> = 0.5..=12.0;
+    /// The range of [`pops_db`](Self::pops_db).
+    pub const POPS_DB: RangeInclusive<f32> = 0.0..=24.0;
     /// The range of [`gain_db`](Self::gain_db).
     pub const GAIN_DB: RangeInclusive<f32> = -24.0..=24.0;
 }
@@ -82,6 +90,9 @@ impl Default for Settings {
             link: true,
             removed: false,
             bypass: false,
+            declip: false,
+            clicks: false,
+            pops_db: 0.0,
             gain_db: 0.0,
         }
     }

@@ -134,6 +134,34 @@ table! {
         since_version: 2,
         in_older_projects: OFF,
     }
+    DECLIP: Switch(declip) {
+        id: "declip",
+        title: "Declip",
+        flag: Some("declip"),
+        help: "Rebuilds peaks that were flattened by too much level. Lower Output to \
+               give them room.",
+        needs: Some(Control::Repair),
+        since_version: 3,
+        in_older_projects: OFF,
+    }
+    CLICKS: Switch(clicks) {
+        id: "clicks",
+        title: "Clicks",
+        flag: Some("clicks"),
+        help: "Mends mouth clicks, digital clicks and dropouts of up to 3 ms, inside words too.",
+        needs: Some(Control::Repair),
+        since_version: 3,
+        in_older_projects: OFF,
+    }
+    POPS: Decibels(pops_db, Settings::POPS_DB) {
+        id: "pops",
+        title: "Pops",
+        flag: Some("pops"),
+        help: "How far the thump of a P or a B falls. Between thumps the voice keeps its bass.",
+        needs: Some(Control::Repair),
+        since_version: 3,
+        in_older_projects: 0.0,
+    }
     GAIN: Decibels(gain_db, Settings::GAIN_DB) {
         id: "gain",
         title: "Output",

@@ -52,6 +52,8 @@ pub enum Control {
     Reverb,
     /// [`Settings::hum`].
     Hum,
+    /// [`Settings::declip`], [`Settings::clicks`] and [`Settings::pops_db`].
+    Repair,
 }
 
 /// Every value is a number: a switch is [`OFF`] or [`ON`], and a choice its place in the list.
