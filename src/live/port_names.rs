@@ -39,6 +39,8 @@ pub fn offers(names: &[String], widths: &[usize]) -> Vec<Offer> {
             }
         }
     }
+    // A monitor plays an output back, so as the microphone it feeds back.
+    offers.sort_by_key(|offer| offer.name.contains(":monitor"));
     offers
 }
 
@@ -61,6 +63,8 @@ mod tests {
             names,
             ["AMD, Inc.:L", "AMD, Inc.:R", "AMD, Inc.:C", "AMD, Inc.:L + R", "mic:1"]
         );
+        let monitored = super::offers(&["out:monitor_FL", "mic:1"].map(String::from), &[1]);
+        assert_eq!(monitored[0].name, "mic:1");
         assert_eq!(split(offers[3].id.as_ref().unwrap()), ports[..2]);
     }
 }

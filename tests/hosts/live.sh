@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Plays the built-in recording through kalmer-live on a JACK server with the dummy driver, turns
-# Reduction up with the mouse, starts the program again, and checks the recordings. It leaves them
-# and a screenshot in FOLDER.
+# Plays the built-in recording through kalmer-live on a JACK server with the dummy driver. It starts
+# the program with no flags, chooses the microphone and turns Reduction up with the mouse, starts
+# the program again, and checks the recordings. It leaves them and a screenshot in FOLDER.
 #
 #   cargo build --release --features standalone
 #   xvfb-run -a -s "-screen 0 1280x800x24" tests/hosts/live.sh FOLDER
@@ -11,6 +11,8 @@ set -euo pipefail
 folder=$(realpath "$1")
 cd "$(dirname "$0")/../.."
 export JACK_DEFAULT_SERVER=kalmer-test-$$ JACK_NO_START_SERVER=1 LIBGL_ALWAYS_SOFTWARE=1
+# Places in the window. The player is the fifth entry of the menu, after None and the dummy's ports.
+microphone_menu=(330 61) player_entry=(330 208) mono_switch=(575 61) reduction_knob=(95 200)
 trap 'kill $(jobs -p) 2>/dev/null' EXIT
 
 ffmpeg -v error -y -i assets/noisy-voice.wav -ar 48000 "$folder/noisy.wav"
@@ -22,11 +24,13 @@ sleep 2
 rm -f "$folder/live.json"
 
 start() {
-    "${CARGO_TARGET_DIR:-target}/release/kalmer-live" --settings "$folder/live.json" "$@" &
+    "${CARGO_TARGET_DIR:-target}/release/kalmer-live" --settings "$folder/live.json" &
     program=$!
     window=$(xdotool search --sync --onlyvisible --name '^Kalmer Live$')
     sleep 3
 }
+
+click() { xdotool mousemove --window "$window" "$@" sleep 0.3 mousedown 1 sleep 0.3 mouseup 1 sleep 1.5; }
 
 # Records one loop, and prints how far the pauses of the output lie under those of the input.
 noise_drop_db() {
@@ -35,11 +39,14 @@ noise_drop_db() {
         awk '/RMS trough/ { db[n++] = $NF } END { printf "%.0f", db[0] - db[1] }'
 }
 
-start --backend jack --audio-layout 2 --connect-jack-inputs "$(jack_lsp | grep jackplay)"
+start
+click "${microphone_menu[@]}"
+click "${player_entry[@]}"
+click "${mono_switch[@]}"
 at_default=$(noise_drop_db default)
 ffmpeg -v error -y -f x11grab -draw_mouse 0 -window_id "$window" -i "$DISPLAY" -frames:v 1 "$folder/editor.png"
 # 27 points up is 6 dB.
-xdotool mousemove --window "$window" 95 200 sleep 0.3 mousedown 1 sleep 0.3 \
+xdotool mousemove --window "$window" "${reduction_knob[@]}" sleep 0.3 mousedown 1 sleep 0.3 \
     mousemove_relative -- 0 -27 sleep 0.3 mouseup 1
 turned_up=$(noise_drop_db turned-up)
 kill $program
@@ -47,5 +54,5 @@ wait $program || true
 start
 remembered=$(noise_drop_db remembered)
 echo "The noise fell by $at_default dB at the default, by $turned_up dB after the drag," \
-    "and by $remembered dB after a start with no flags."
+    "and by $remembered dB after another start."
 ((at_default >= 16 && at_default <= 19 && turned_up >= at_default + 4 && remembered >= at_default + 4))

@@ -65,6 +65,7 @@ pub struct Jack {
     // Declared before the ports, which must outlive it.
     client: AsyncClient<Watch, Audio>,
     ports: Box<Ports>,
+    rate_hz: u32,
     inputs: Wiring,
     outputs: Wiring,
     has_stopped: Arc<AtomicBool>,
@@ -103,10 +104,11 @@ fn refused(error: jack::Error) -> Fault {
 impl Jack {
     pub fn start(setup: &Setup, links: &Links) -> Result<Self, Fault> {
         let client = join_server().ok_or(Fault::of(Part::Backend, "no JACK server is running"))?;
+        let rate_hz = client.sample_rate();
         let audio = Audio {
             inputs: register(&client, "input", setup.channels())?,
             outputs: register(&client, "output", setup.channels())?,
-            chain: Chain::new(links, client.sample_rate(), setup.channels()),
+            chain: Chain::new(links, rate_hz, setup.channels()),
         };
         let ports = Box::new(Ports {
             inputs: audio.inputs.iter().map(Port::clone_unowned).collect(),
@@ -135,6 +137,7 @@ impl Jack {
             ),
             client: client.activate_async(watch, audio).map_err(refused)?,
             ports,
+            rate_hz,
             has_stopped,
             arrivals,
         })
@@ -153,6 +156,9 @@ impl Running for Jack {
             return Err(Fault::of(Part::Backend, "the JACK server has stopped"));
         }
         let (client, ports) = (self.client.as_client(), &self.ports);
+        if client.sample_rate() != self.rate_hz {
+            return Err(Fault::of(Part::Backend, "JACK has changed its rate"));
+        }
         let arrivals: Vec<_> = self.arrivals.try_iter().collect();
         // There was no sound card so far.
         if self.outputs.is_empty() {
@@ -166,7 +172,7 @@ impl Running for Jack {
             format!("JACK has no port {ports}. Kalmer keeps trying, or you can choose another at the top.")
         });
         let (input, output) = (connections(&ports.inputs), connections(&ports.outputs));
-        let delay_s = ports.whole_delay_frames() as f32 / client.sample_rate() as f32;
+        let delay_s = ports.whole_delay_frames() as f32 / self.rate_hz as f32;
         Ok(Route::new(
             Backend::Jack.title(),
             input.as_deref(),

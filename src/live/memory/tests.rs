@@ -1,4 +1,3 @@
-
 use super::super::setup::Backend;
 use super::*;
 use crate::params::{Edition, Parameters};
