@@ -91,9 +91,10 @@ impl Control {
     }
 }
 
+/// LADSPA gives a switch no bounds, but PipeWire 1.6.0 and 1.6.1 clamp it to them all the same.
 fn toggled(default: bool) -> RangeHint {
     let default = if default { abi::DEFAULT_1 } else { abi::DEFAULT_0 };
-    RangeHint { flags: abi::TOGGLED | default, ..RangeHint::default() }
+    RangeHint { flags: abi::TOGGLED | default, lower: OFF, upper: ON }
 }
 
 /// LADSPA can put a default only at a quarter of the range, so the range grows downwards until

@@ -8,10 +8,11 @@ use std::f32::consts::TAU;
 use std::ffi::{CStr, c_char, c_ulong};
 use std::slice::from_raw_parts;
 
+use kalmer::controls::TABLE;
 use kalmer::{Denoiser, Enhancer, Settings};
 
 use crate::abi::{Descriptor, Handle};
-use crate::controls::COUNT;
+use crate::controls::{CONTROLS, COUNT, Choices};
 use crate::ladspa_descriptor;
 
 #[global_allocator]
@@ -147,4 +148,44 @@ fn the_first_labels_keep_their_ports_and_the_full_ones_add_the_later_controls() 
         format!("4B4C50 kalmer_full_stereo: {first}, {later}, latency, {stereo}"),
     ];
     assert_eq!(found.collect::<Vec<_>>(), expected);
+}
+
+/// PipeWire 1.6.0 and 1.6.1 do so, whether or not the hint says that there are bounds.
+#[test]
+fn a_host_that_clamps_to_the_raw_bounds_still_reaches_every_setting() {
+    for (control, value) in
+        CONTROLS.iter().flat_map(|it| [-1e3_f32, 0.0, 1.0, 1e3].map(|value| (it, value)))
+    {
+        let (hint, [mut free, mut clamped]) = (control.hint(), [Choices::default(); 2]);
+        control.apply(value, &mut free);
+        control.apply(value.clamp(hint.lower, hint.upper), &mut clamped);
+        assert!(in_range(free) == in_range(clamped), "{:?} at {value}", control.name());
+    }
+}
+
+/// The table's values as the engine takes them, and then Low latency.
+fn in_range(Choices { settings, low_latency }: Choices) -> Vec<f32> {
+    let values = TABLE.iter().map(|row| {
+        let (least, most) = row.range(*Settings::LPC_ORDER.end()).into_inner();
+        row.get(&settings).clamp(least, most)
+    });
+    values.chain([low_latency.into()]).collect()
+}
+
+#[test]
+fn the_microphones_script_has_the_range_and_default_of_each_control_for_one_microphone() {
+    let lines = include_str!("../pipewire/kalmer-microphone.d/controls.txt").lines();
+    let rows: Vec<Vec<_>> = lines.map(|line| line.split('|').collect()).collect();
+    for control in CONTROLS.iter().filter(|it| ![c"Link", c"Bleed (dB)"].contains(&it.name())) {
+        let port = control.name().to_str().unwrap();
+        let row = rows.iter().find(|row| row.last() == Some(&port)).expect(port);
+        let [least, most, default] = [2, 3, 4].map(|at| row[at].parse::<f32>().unwrap());
+        let at = |value| {
+            let mut choices = Choices::default();
+            control.apply(value, &mut choices);
+            in_range(choices)
+        };
+        assert_eq!([at(least), at(most), at(default)], [at(-1e3), at(1e3), at(f32::NAN)], "{port}");
+        assert!(most == control.hint().upper && (at(least + 0.6) != at(least)), "{port}");
+    }
 }

@@ -4,9 +4,9 @@
     target/venv/bin/python tests/hosts/pipewire.py
     target/venv/bin/python tests/hosts/pipewire.py --live target/release/kalmer-live
 
-It installs the shipped configuration in an empty home folder, plays the built-in recording into a
-virtual microphone, and records that beside the cleaned sound. With --live, the cleaned sound is
-what kalmer-live plays, and further arguments go to that program.
+It installs the microphone in an empty home folder, plays the built-in recording into a virtual
+one, and records that beside the cleaned sound: at once, after `set` and `bypass`, and after a
+restart. With --live, the cleaned sound is what kalmer-live plays, and further arguments go to it.
 
 Needs Debian's pipewire, pipewire-alsa, pipewire-jack, pipewire-pulse, pulseaudio-utils,
 wireplumber and dbus.
@@ -79,46 +79,72 @@ def running(*command: str | Path) -> Iterator[subprocess.Popen[bytes]]:
             process.terminate()
 
 
-@contextmanager
-def server(home: Path, quantum: int, low_latency: bool) -> Iterator[None]:
-    """From here on, every program sees this server and these folders alone."""
-    for name in [
-        name for name in os.environ if name.startswith(("XDG_", "PIPEWIRE_", "PULSE_", "DISPLAY"))
-    ]:
-        del os.environ[name]
+def move_into(home: Path) -> None:
+    """From here on, every program sees these folders and their servers alone."""
+    for name in list(os.environ):
+        if name.startswith(
+            ("XDG_", "PIPEWIRE_", "PULSE_", "JACK_", "LADSPA_", "DISPLAY", "WAYLAND_")
+        ):
+            del os.environ[name]
     bus = f"unix:path={home}/bus"
     os.environ.update(HOME=str(home), XDG_RUNTIME_DIR=str(home), JACK_NO_START_SERVER="1")
     os.environ.update(DBUS_SESSION_BUS_ADDRESS=bus, DBUS_SYSTEM_BUS_ADDRESS=bus)
+    os.environ.update(
+        PIPEWIRE_REMOTE=f"{home}/pipewire-0", PULSE_SERVER=f"unix:{home}/pulse/native"
+    )
+    os.environ.update(JACK_DEFAULT_SERVER=f"kalmer-test-{os.getpid()}")
     os.environ.update(PIPEWIRE_DEBUG="1", WIREPLUMBER_DEBUG="0")
-    installer = [str(ROOT / "ladspa/pipewire/kalmer-microphone"), "install"]
-    subprocess.run(installer, check=True, stdout=subprocess.DEVNULL)
-    config = home / ".config/pipewire/pipewire.conf.d/kalmer-microphone.conf"
-    if low_latency:
-        config.write_text(config.read_text().replace('# "Low latency"', '"Low latency"'))
-    config.with_name("devices.conf").write_text(DEVICES.replace("QUANTUM", str(quantum)))
+
+
+@contextmanager
+def server(home: Path, quantum: int = 1024) -> Iterator[None]:
+    """PipeWire as a desktop runs it, with the devices above. Call `move_into` first."""
+    devices = home / ".config/pipewire/pipewire.conf.d/devices.conf"
+    devices.parent.mkdir(parents=True, exist_ok=True)
+    devices.write_text(DEVICES.replace("QUANTUM", str(quantum)))
     with ExitStack() as stack:
-        stack.enter_context(running("dbus-daemon", "--session", f"--address={bus}"))
+        stack.enter_context(running("dbus-daemon", "--session", f"--address=unix:path={home}/bus"))
         wait_for("D-Bus", (home / "bus").exists)
         stack.enter_context(running("pipewire"))
         wait_for("PipeWire", (home / "pipewire-0").exists)
         stack.enter_context(running("wireplumber"))
         stack.enter_context(running("pipewire-pulse"))
-        wait_for("the microphone's own link", lambda: "kalmer_microphone_input" in links())
+        wait_for("the devices", lambda: "microphone" in output_of("pactl", "get-default-source"))
         yield
+
+
+def microphone(*arguments: str) -> None:
+    script = ROOT / "ladspa/pipewire/kalmer-microphone"
+    subprocess.run([script, *arguments], check=True, stdout=subprocess.DEVNULL)
+
+
+def wait_for_the_microphone() -> None:
+    wait_for("the microphone's own link", lambda: "kalmer_microphone_input" in links())
+
+
+def write_voice(path: Path, silence_s: int) -> None:
+    voice, rate = sf.read(ROOT / "assets/noisy-voice.wav")
+    sf.write(
+        path, np.concatenate([np.zeros(silence_s * RATE), soxr.resample(voice, rate, RATE)]), RATE
+    )
+
+
+def play(path: Path) -> None:
+    with running("pw-play", "--target=0", f"--rate={RATE}", path) as player:
+        link("pw-play:output_MONO", "microphone:input_MONO")
+        player.wait(timeout=60)
 
 
 def record_beside_the_microphone(port: str, folder: Path) -> np.ndarray:
     """Both in one file, so that they share a clock. Time 0 is the start of the sound."""
-    voice, rate = sf.read(ROOT / "assets/noisy-voice.wav")
     played, recorded = folder / "played.wav", folder / "recorded.wav"
-    sf.write(played, np.concatenate([np.zeros(2 * RATE), soxr.resample(voice, rate, RATE)]), RATE)
-    unlinked = ["--target=0", f"--rate={RATE}"]
-    with running("pw-record", *unlinked, "--channels=2", "--format=f32", recorded):
+    write_voice(played, silence_s=2)
+    with running(
+        "pw-record", "--target=0", f"--rate={RATE}", "--channels=2", "--format=f32", recorded
+    ):
         link("microphone:capture_MONO", "pw-record:input_FL")
         link(port, "pw-record:input_FR")
-        with running("pw-play", *unlinked, played) as player:
-            link("pw-play:output_MONO", "microphone:input_MONO")
-            player.wait(timeout=60)
+        play(played)
     both = sf.read(recorded)[0].T
     return both[:, np.flatnonzero(both[0])[0] :]
 
@@ -127,7 +153,7 @@ def level_db(samples: np.ndarray) -> float:
     return float(10 * np.log10(np.mean(samples**2)))
 
 
-def report(name: str, noisy: np.ndarray, cleaned: np.ndarray) -> None:
+def report(name: str, noisy: np.ndarray, cleaned: np.ndarray, reduction_db: int = 18) -> None:
     def delay_at(start: int) -> int:
         heard, said = cleaned[start:][: 3 * RATE // 2], noisy[start:][: RATE // 2]
         return int(np.argmax(correlate(heard, said, "valid")))
@@ -141,8 +167,34 @@ def report(name: str, noisy: np.ndarray, cleaned: np.ndarray) -> None:
     fall_db = level_db(noisy[PAUSE]) - level_db(cleaned[PAUSE])
     loss_db = -20 * np.log10(noisy @ cleaned / (noisy @ noisy))
     print(f"The noise falls by {fall_db:.1f} dB, and the whole sound by {loss_db:.1f} dB.")
-    if not (15 < fall_db < 19 and loss_db < 2):
-        raise SystemExit("that is not Kalmer's default sound")
+    if not (0.85 * reduction_db <= fall_db < reduction_db + 1 and loss_db < 2):
+        raise SystemExit(f"that is not Kalmer's sound at a Reduction of {reduction_db} dB")
+    if reduction_db == 0 and not np.array_equal(noisy, cleaned):
+        raise SystemExit("the sound was changed")
+
+
+def work_the_microphone(home: Path, quantum: int, low_latency: bool) -> None:
+    def measure(name: str, reduction_db: int) -> None:
+        wait_for_the_microphone()
+        report(
+            name,
+            *record_beside_the_microphone("kalmer_microphone:capture_MONO", home),
+            reduction_db,
+        )
+
+    with server(home, quantum):
+        microphone("install")
+        microphone("set", "low-latency", "on" if low_latency else "off")
+        measure("Just installed, the Kalmer microphone", 18)
+        if "Description: Kalmer microphone" not in output_of("pactl", "list", "sources"):
+            raise SystemExit("programs that speak PulseAudio do not see the microphone")
+        microphone("set", "reduction", "10")
+        measure("Set to 10 dB, it", 10)
+        microphone("bypass", "on")
+    with server(home, quantum):
+        measure("Bypassed before a restart, it", 0)
+        microphone("bypass", "off")
+        measure("With the bypass off, it", 10)
 
 
 def main() -> None:
@@ -152,22 +204,15 @@ def main() -> None:
     parser.add_argument("--quantum", type=int, default=256, help="the server's block, in samples")
     parser.add_argument("--low-latency", action="store_true", help="switch that control on")
     arguments, live_flags = parser.parse_known_args()
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        server(Path(folder), arguments.quantum, arguments.low_latency),
-    ):
-        if arguments.live:
-            with running(
-                "pw-jack", arguments.live.resolve(), *LIVE_FLAGS[arguments.backend], *live_flags
-            ):
-                wait_for("kalmer-live", lambda: "speakers:playback" in links())
-                both = record_beside_the_microphone("speakers:monitor_FL", Path(folder))
-            report("kalmer-live", *both)
-        else:
-            both = record_beside_the_microphone("kalmer_microphone:capture_MONO", Path(folder))
-            report("Kalmer microphone", *both)
-            if "Description: Kalmer microphone" not in output_of("pactl", "list", "sources"):
-                raise SystemExit("programs that speak PulseAudio do not see the microphone")
+    with tempfile.TemporaryDirectory() as folder:
+        move_into(home := Path(folder))
+        if not arguments.live:
+            return work_the_microphone(home, arguments.quantum, arguments.low_latency)
+        live = [arguments.live.resolve(), *LIVE_FLAGS[arguments.backend], *live_flags]
+        with server(home, arguments.quantum), running("pw-jack", *live):
+            wait_for("kalmer-live", lambda: "speakers:playback" in links())
+            both = record_beside_the_microphone("speakers:monitor_FL", home)
+        report("kalmer-live", *both)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,5 @@
-"""The built LADSPA plugin in FFmpeg and SoX, and the installer of the Kalmer microphone."""
+"""The built LADSPA plugin in FFmpeg and SoX."""
 
-import os
-import shutil
 import subprocess
 
 import pytest
@@ -53,51 +51,3 @@ def test_holds_nothing_of_the_window_or_the_other_formats():
     assert "dlopen" not in [name.split("@")[0] for name in symbols("--undefined-only")]
     contents = PLUGIN.read_bytes()
     assert not [name for name in [b"libX11", b"libGL", b"libxcb", b"egui"] if name in contents]
-
-
-@pytest.fixture
-def home(tmp_path):
-    """An awkward name, with the files of a release's archive in it."""
-    home = tmp_path / 'a "b" & c'
-    shutil.copytree(ROOT / "ladspa/pipewire", home / "release")
-    shutil.copy(PLUGIN, home / "release")
-    return home
-
-
-def microphone(home, action):
-    script = home / "release/kalmer-microphone"
-    return subprocess.run([script, action], env={"HOME": home, "PATH": os.defpath}).returncode
-
-
-def config_in(home):
-    return home / ".config/pipewire/pipewire.conf.d/kalmer-microphone.conf"
-
-
-def users_files(home):
-    return [path for path in home.glob(".*/**/*") if path.is_file()]
-
-
-def test_the_microphone_installs_twice_and_leaves_nothing_behind(home):
-    assert microphone(home, "install") == microphone(home, "install") == 0
-    plugin = home / ".local/share/kalmer/microphone/kalmer_ladspa.so"
-    assert plugin.read_bytes() == PLUGIN.read_bytes()
-    quoted = str(plugin).replace('"', '\\"')
-    assert f'plugin = "{quoted}"' in config_in(home).read_text()
-    assert microphone(home, "remove") == microphone(home, "remove") == 0
-    assert users_files(home) == []
-
-
-def test_changes_to_the_microphone_outlive_an_upgrade_and_its_removal(home):
-    microphone(home, "install")
-    config_in(home).write_text("changed")
-    assert microphone(home, "install") == 0 and config_in(home).read_text() == "changed"
-    assert microphone(home, "remove") == 0
-    [kept] = users_files(home)
-    assert kept.read_text() == "changed" and kept.suffix != ".conf"
-
-
-def test_the_users_own_file_of_that_name_is_left_alone(home):
-    config_in(home).parent.mkdir(parents=True)
-    config_in(home).write_text("mine")
-    assert microphone(home, "install") == microphone(home, "remove") == 1
-    assert [path.read_text() for path in users_files(home)] == ["mine"]
