@@ -42,8 +42,8 @@ pub use engine::controls;
 #[doc(hidden)]
 pub use engine::internals;
 pub use engine::{
-    Control, Denoiser, Enhancer, Error, NoiseProfile, NoiseSource, Preset, ProfileError,
-    ProfileLearner, Repairs, Settings, Tones,
+    Control, Denoiser, Enhancer, Error, Microphones, NoiseProfile, NoiseSource, Others, Preset,
+    ProfileError, ProfileLearner, Repairs, Settings, Tones,
 };
 #[cfg(feature = "standalone")]
 #[doc(hidden)]

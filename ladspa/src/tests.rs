@@ -139,7 +139,7 @@ fn the_first_labels_keep_their_ports_and_the_full_ones_add_the_later_controls() 
     });
     let first = "Reduction (dB), Reverb (dB), Hum, Neural, Low latency, Sensitivity (dB), \
                  LPC order, Iterations, CMSE threshold (dB), Robust gain, Link, Listen";
-    let later = "Declip, Clicks, Pops (dB), Output (dB)";
+    let later = "Declip, Clicks, Pops (dB), Bleed (dB), Output (dB)";
     let (mono, stereo) = ("Input, Output", "Input L, Input R, Output L, Output R");
     let expected = [
         format!("4B4C4D kalmer_mono: {first}, latency, {mono}"),

@@ -161,6 +161,7 @@ mod tests {
                     format,
                     follows_gap: false,
                     tones: Tones::default(),
+                    microphones: crate::Microphones::default(),
                     input: sine(1.0),
                     output: sine(0.1),
                 });

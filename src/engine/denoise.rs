@@ -6,9 +6,11 @@ use pulp::WithSimd;
 
 use super::analysis::Analysis;
 use super::bands::{Bank, History, Output};
+use super::bleed::{Bleed, Microphones};
 use super::gain::FADE_S;
 use super::grid::Grid;
 use super::hum::{Hum, Tones};
+use super::mix::Parts;
 use super::noise::{Noise, NoiseEstimator, NoiseSettings};
 use super::sample::usable;
 use super::smoother::{Smoother, SmootherSettings};
@@ -23,6 +25,7 @@ use crate::dsp::state::clone_in_place;
 pub struct DenoiseSettings {
     link: bool,
     hum: bool,
+    bleed_db: f32,
     dereverberates: bool,
     noise: NoiseSettings,
     speech: SpeechSettings,
@@ -35,6 +38,7 @@ impl From<&Settings> for DenoiseSettings {
         Self {
             link: settings.link,
             hum: settings.hum,
+            bleed_db: settings.bleed_db,
             dereverberates: settings.reverb_db > 0.0,
             noise: settings.into(),
             speech: settings.into(),
@@ -57,7 +61,10 @@ pub struct Denoise {
     starts_stride: bool,
     /// For how long the room's tail is still needed, which is until Reverb has faded out.
     dereverb_left_s: f32,
+    /// Whether Link is on, and has not found two microphones.
+    is_linked: bool,
     hum: Hum,
+    bleed: Option<Bleed>,
     // One of each for every channel.
     histories: Vec<History>,
     voice: Vec<BandState>,
@@ -86,15 +93,19 @@ impl WithSimd for &mut Denoise {
     type Output = ();
 
     fn with_simd<S: Simd>(self, simd: S) {
-        let group_size = if self.settings.link { self.groups.len() } else { 1 };
+        self.follow_link();
+        let group_size = if self.is_linked { self.groups.len() } else { 1 };
         self.follow_reverb();
         self.subtract_hum(simd);
         for history in &mut self.histories {
             out_of_line!(simd, history.take_in());
         }
+        self.split_bands(simd, 0..self.groups.len());
+        if let Some(bleed) = &mut self.bleed {
+            bleed.subtract(simd, self.settings.bleed_db, &self.histories, &mut self.voice);
+        }
         for first in (0..self.groups.len()).step_by(group_size) {
             let channels = first..first + group_size;
-            self.split_bands(simd, channels.clone());
             if self.starts_stride {
                 self.analyse(simd, channels.clone());
                 self.estimate_noise(simd, channels.clone());
@@ -102,6 +113,9 @@ impl WithSimd for &mut Denoise {
             self.model_speech(simd, channels.clone(), self.starts_stride);
             self.smooth_bands(simd, channels.clone());
             self.join_bands(simd, channels);
+        }
+        if let Some(bleed) = self.bleed.as_mut().filter(|_| self.starts_stride) {
+            bleed.listen(simd, &self.histories);
         }
         self.histories.iter_mut().for_each(History::advance);
         self.starts_stride = !self.starts_stride;
@@ -127,7 +141,9 @@ impl Denoise {
 
     pub fn estimate_noise<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
         let noise = &mut self.groups[channels.start].noise;
-        self.estimator.update(simd, self.settings.noise, &self.analysis, channels.start, noise);
+        let mut settings = self.settings.noise;
+        settings.link = self.is_linked;
+        self.estimator.update(simd, settings, &self.analysis, channels.start, noise);
     }
 
     pub fn model_speech<S: Simd>(&mut self, simd: S, channels: Range<usize>, starts_stride: bool) {
@@ -172,7 +188,9 @@ impl Denoise {
             settings,
             starts_stride: false,
             dereverb_left_s: 0.0,
+            is_linked: settings.link,
             hum: Hum::new(grid, channels),
+            bleed: Bleed::new(grid, channels, 0),
             histories: vec![history.clone(); channels],
             voice: vec![bands.clone(); channels],
             direct: vec![bands.clone(); channels],
@@ -186,13 +204,12 @@ impl Denoise {
         }
     }
 
+    /// This allocates.
+    pub fn set_sidechain(&mut self, channels: usize) {
+        self.bleed = Bleed::new(self.grid, self.groups.len(), channels);
+    }
+
     pub fn set_settings(&mut self, settings: DenoiseSettings) {
-        if self.settings.link
-            && !settings.link
-            && let Some((linked, others)) = self.groups.split_first_mut()
-        {
-            copy_to_all(linked, others);
-        }
         if settings.noise.source != self.settings.noise.source {
             // The network keeps a split of its own, which must agree with this one.
             let Speech { neural, split, .. } = &self.fresh.3.speech;
@@ -215,7 +232,21 @@ impl Denoise {
         copy_to_all(group, &mut self.groups);
         copy_to_all(output, &mut self.outputs);
         self.hum.reset();
+        self.bleed.iter_mut().for_each(Bleed::reset);
         (self.starts_stride, self.dereverb_left_s) = (false, 0.0);
+    }
+
+    /// Channels that part each start from what they knew together.
+    fn follow_link(&mut self) {
+        let is_linked =
+            self.settings.link && !self.bleed.as_ref().is_some_and(Bleed::has_two_microphones);
+        if self.is_linked
+            && !is_linked
+            && let Some((linked, others)) = self.groups.split_first_mut()
+        {
+            copy_to_all(linked, others);
+        }
+        self.is_linked = is_linked;
     }
 
     /// The direct voice starts as a copy of the whole, so that the tail starts from silence.
@@ -235,17 +266,29 @@ impl Denoise {
         self.dereverb_left_s = FADE_S + 2.0 * self.grid.hop_s();
     }
 
-    /// Takes `input` for this span of the hop, and gives the finished speech there and its tail.
-    pub fn exchange(
-        &mut self,
-        channel: usize,
-        in_hop: Range<usize>,
-        input: &[f32],
-    ) -> (&[f32], &[f32]) {
+    /// Takes `input` for this span of the hop, and gives the finished parts there.
+    pub fn exchange(&mut self, channel: usize, in_hop: Range<usize>, input: &[f32]) -> Parts<'_> {
         let slots = &mut self.histories[channel].newest_hop()[in_hop.clone()];
         slots.iter_mut().zip(input).for_each(|(slot, &sample)| *slot = usable(sample));
         let Output { speech, tail } = &self.outputs[channel];
-        (&speech[in_hop.clone()], if self.dereverb_left_s > 0.0 { &tail[in_hop] } else { &[] })
+        Parts {
+            speech: &speech[in_hop.clone()],
+            tail: if self.dereverb_left_s > 0.0 { &tail[in_hop.clone()] } else { &[] },
+            bleed: self.bleed.as_ref().map_or(&[], |bleed| bleed.taken(channel, in_hop)),
+            ..Parts::default()
+        }
+    }
+
+    /// Takes the sidechain's `samples` for this span of the hop.
+    pub fn hear_sidechain(
+        &mut self,
+        in_hop: Range<usize>,
+        input: &[&[f32]],
+        samples: Range<usize>,
+    ) {
+        if let Some(bleed) = &mut self.bleed {
+            bleed.take_in(in_hop, input.iter().map(|channel| &channel[samples.clone()]));
+        }
     }
 
     /// Takes each channel's damage out of the hop whose wait is over. Call before the hop's work.
@@ -258,7 +301,7 @@ impl Denoise {
     /// The noise in power per hertz, averaged over the groups.
     pub fn noise_density(&self, hz: f32) -> Option<f32> {
         let bin = (hz / self.grid.bin_hz()).round() as usize;
-        let groups = if self.settings.link { &self.groups[..1] } else { &self.groups };
+        let groups = if self.is_linked { &self.groups[..1] } else { &self.groups };
         let noise = |group: &Group| match self.settings.noise.source {
             NoiseSource::Neural => group.speech.neural.noise(bin),
             _ => group.noise.estimate.believed(bin),
@@ -269,6 +312,11 @@ impl Denoise {
 
     pub fn tones(&self) -> Tones {
         if self.settings.hum { self.hum.tones() } else { Tones::default() }
+    }
+
+    pub fn microphones(&self) -> Microphones {
+        let report = |bleed: &Bleed| bleed.report(self.settings.link);
+        self.bleed.as_ref().map(report).unwrap_or_default()
     }
 
     pub fn split_hz(&self) -> f32 {

@@ -2,12 +2,15 @@
 
 use pulp::Arch;
 
+use super::bleed::MAX_MICROPHONES;
 use super::denoise::Denoise;
 use super::grid::Grid;
 use super::mix::{Mix, Parts};
 use super::output::Output;
 use super::repair::{Repair, Repairs};
-use super::{Denoiser, Error, NoiseProfile, Sealed, Settings, Tones, check_block, check_format};
+use super::{
+    Denoiser, Error, Microphones, NoiseProfile, Sealed, Settings, Tones, check_block, check_format,
+};
 use crate::dsp::band_kalman::MAX_ORDER;
 use crate::dsp::units::power_to_db;
 
@@ -18,6 +21,7 @@ pub struct Enhancer {
     denoise: Denoise,
     mix: Mix,
     output: Output,
+    sidechain_channels: usize,
     hop_samples: usize,
     filled_samples: usize,
 }
@@ -46,6 +50,33 @@ impl Enhancer {
         Ok(Self::on(Grid { is_live: true, ..Grid::new(sample_rate_hz) }, channels, settings))
     }
 
+    /// Resets, and adds channels that are only listened to: other microphones, whose talkers
+    /// [Bleed](Settings::bleed_db) takes out. This allocates.
+    ///
+    /// ```
+    /// use kalmer::{Denoiser, Enhancer, Settings};
+    ///
+    /// let mut settings = Settings::default();
+    /// settings.bleed_db = 18.0;
+    /// let mut enhancer = Enhancer::new(48_000, 1, &settings)?.with_sidechain(1)?;
+    /// let (mut host, guest) = ([0.0; 64], [0.0; 64]);
+    /// enhancer.process_with_sidechain(&mut [&mut host], &[&guest])?;
+    /// # Ok::<(), kalmer::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If these and the denoiser's own channels are more than eight.
+    pub fn with_sidechain(mut self, channels: usize) -> Result<Self, Error> {
+        let microphones = self.mix.channels().saturating_add(channels);
+        if microphones > MAX_MICROPHONES {
+            return Err(Error::MicrophoneCount(microphones));
+        }
+        self.denoise.set_sidechain(channels);
+        self.sidechain_channels = channels;
+        self.reset();
+        Ok(self)
+    }
+
     fn on(grid: Grid, channels: usize, settings: &Settings) -> Self {
         let settings = &settings.clamped(MAX_ORDER);
         Self {
@@ -54,6 +85,7 @@ impl Enhancer {
             denoise: Denoise::new(grid, channels, settings.into()),
             mix: Mix::new(grid.sample_rate_hz, channels, grid.latency_samples(), settings.into()),
             output: Output::new(grid.sample_rate_hz, settings.into()),
+            sidechain_channels: 0,
             hop_samples: grid.hop_samples,
             filled_samples: 0,
         }
@@ -64,8 +96,8 @@ impl Enhancer {
     fn exchange(&mut self, channel: usize, samples: &mut [f32]) {
         let in_hop = self.filled_samples..self.filled_samples + samples.len();
         let damage = self.repair.exchange(channel, in_hop.clone(), samples);
-        let (speech, tail) = self.denoise.exchange(channel, in_hop, samples);
-        self.mix.blend(channel, samples, Parts { speech, tail, damage });
+        let parts = self.denoise.exchange(channel, in_hop, samples);
+        self.mix.blend(channel, samples, Parts { damage, ..parts });
     }
 
     /// The chain's work on a hop, once every channel has all of it.
@@ -96,12 +128,28 @@ impl Denoiser for Enhancer {
     }
 
     fn process(&mut self, block: &mut [&mut [f32]]) -> Result<(), Error> {
+        self.process_with_sidechain(block, &[])
+    }
+
+    fn process_with_sidechain(
+        &mut self,
+        block: &mut [&mut [f32]],
+        sidechain: &[&[f32]],
+    ) -> Result<(), Error> {
         let (length, mut start) = (check_block(block, self.mix.channels())?, 0);
+        if !sidechain.is_empty() {
+            let actual = check_block(sidechain, self.sidechain_channels)?;
+            if actual != length {
+                return Err(Error::BlockLength { expected: length, actual });
+            }
+        }
         while start < length {
             let count = (length - start).min(self.hop_samples - self.filled_samples);
             for (channel, samples) in block.iter_mut().enumerate() {
                 self.exchange(channel, &mut samples[start..][..count]);
             }
+            let in_hop = self.filled_samples..self.filled_samples + count;
+            self.denoise.hear_sidechain(in_hop, sidechain, start..start + count);
             self.mix.advance(count);
             start += count;
             self.filled_samples = (self.filled_samples + count) % self.hop_samples;
@@ -131,6 +179,10 @@ impl Denoiser for Enhancer {
 
     fn repairs(&self) -> Repairs {
         self.repair.repairs()
+    }
+
+    fn microphones(&self) -> Microphones {
+        self.denoise.microphones()
     }
 
     fn split_hz(&self) -> Option<f32> {

@@ -31,13 +31,15 @@ pub struct Parts<'a> {
     pub tail: &'a [f32],
     /// What repair has taken out of the input. The speech was estimated without it.
     pub damage: &'a [f32],
+    /// What Bleed takes out, at its amount. The speech was estimated without this too.
+    pub bleed: &'a [f32],
 }
 
 /// Delays the input to meet its parts, and blends them.
 pub struct Mix {
     inputs: Vec<Delay>,
     latency_samples: usize,
-    /// Of the input, and then of each of the [`Parts`].
+    /// Of the input, the speech, the tail, and the [`Parts`] that were taken out before the speech.
     gains: [Gain; 4],
 }
 
@@ -76,11 +78,12 @@ impl Mix {
     pub fn blend(&mut self, channel: usize, samples: &mut [f32], parts: Parts) {
         samples.iter_mut().for_each(|sample| *sample = playable(*sample));
         self.inputs[channel].exchange(samples);
-        let [input, others @ ..] = &self.gains;
+        let [input, speech, tail, taken] = &self.gains;
         input.scale(samples);
-        for (gain, part) in others.iter().zip([parts.speech, parts.tail, parts.damage]) {
-            gain.add(samples, part);
-        }
+        speech.add(samples, parts.speech);
+        tail.add(samples, parts.tail);
+        taken.add(samples, parts.damage);
+        taken.add(samples, parts.bleed);
     }
 
     /// Call when every channel has blended this many samples.

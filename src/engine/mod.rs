@@ -5,6 +5,7 @@
 
 mod analysis;
 mod bands;
+mod bleed;
 mod denoise;
 mod enhancer;
 mod gain;
@@ -15,14 +16,17 @@ mod interface;
 #[doc(hidden)]
 pub mod internals;
 mod limits;
+mod link;
 pub(crate) mod mix;
 mod noise;
 pub(crate) mod output;
+mod pairs;
 mod repair;
 pub(crate) mod sample;
 mod smoother;
 mod speech;
 
+pub use bleed::{Microphones, Others};
 pub use enhancer::Enhancer;
 pub use hum::Tones;
 pub use interface::{Control, Denoiser, Error, NoiseSource, Preset, Settings, controls};

@@ -8,7 +8,7 @@ use super::{Method, QmfOptions};
 use crate::dsp::companion::MAX_SPEECH_ORDER;
 use crate::dsp::history::History;
 use crate::engine::{CHANNEL_COUNTS, Sealed, check_block, check_format};
-use crate::{Denoiser, Enhancer, Error, NoiseProfile, Repairs, Settings, Tones};
+use crate::{Denoiser, Enhancer, Error, Microphones, NoiseProfile, Repairs, Settings, Tones};
 
 /// The most that is processed at once.
 const CHUNK_SAMPLES: usize = 256;
@@ -235,6 +235,15 @@ impl Denoiser for Lab {
         match self.playing.lane {
             Lane::Enhancer => self.lanes.enhancer.repairs(),
             Lane::Player(_) => Repairs::default(),
+        }
+    }
+
+    /// The papers' methods have no Bleed, and their Link is a plain switch.
+    fn microphones(&self) -> Microphones {
+        let heard = self.lanes.enhancer.microphones();
+        match self.playing.lane {
+            Lane::Enhancer => heard,
+            Lane::Player(_) => Microphones { others: heard.others, ..Microphones::default() },
         }
     }
 

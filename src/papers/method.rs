@@ -105,7 +105,7 @@ impl Method {
             Control::Iterations => matches!(self, Self::Subband | Self::Iterative | Self::Wavelet),
             Control::CmseThreshold => matches!(self, Self::Subband | Self::Wavelet),
             Control::RobustGain => matches!(self, Self::Subband | Self::Augmented),
-            Control::Noise | Control::Reverb | Control::Hum | Control::Repair => {
+            Control::Noise | Control::Reverb | Control::Hum | Control::Repair | Control::Bleed => {
                 self == Self::Subband
             }
             Control::Link => true,

@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use atomic_float::AtomicF32;
 use crossbeam::queue::ArrayQueue;
 
-use crate::{Denoiser, Repairs, Tones};
+use crate::{Denoiser, Microphones, Repairs, Tones};
 
 pub const MAX_CHANNELS: usize = 2;
 pub const PACKET_SAMPLES: usize = 128;
@@ -52,6 +52,8 @@ pub struct Packet {
     pub tones: Tones,
     /// What repair had lately found and done, at the last estimate.
     pub repairs: Repairs,
+    /// What was heard of other microphones then.
+    pub microphones: Microphones,
     pub input: [[f32; PACKET_SAMPLES]; MAX_CHANNELS],
     pub output: [[f32; PACKET_SAMPLES]; MAX_CHANNELS],
 }
@@ -107,6 +109,7 @@ impl Tap {
                 follows_gap: true,
                 tones: Tones::default(),
                 repairs: Repairs::default(),
+                microphones: Microphones::default(),
                 input: silence,
                 output: silence,
             },
@@ -126,11 +129,12 @@ impl Tap {
         feed: &Feed,
         denoiser: &mut dyn Denoiser,
         block: &mut [&mut [f32]],
+        sidechain: &[&[f32]],
     ) -> Result<(), crate::Error> {
         let (channels, length) = (block.len(), block.first().map_or(0, |samples| samples.len()));
-        if !feed.is_wanted.load(Relaxed) || channels > MAX_CHANNELS {
+        if !feed.is_wanted.load(Relaxed) || channels.max(sidechain.len()) > MAX_CHANNELS {
             self.skip();
-            return denoiser.process(block);
+            return denoiser.process_with_sidechain(block, sidechain);
         }
         let mut start = 0;
         while start < length {
@@ -143,7 +147,10 @@ impl Tap {
                 *part = &mut samples[start..start + count];
                 input[span.clone()].copy_from_slice(part);
             }
-            denoiser.process(&mut parts[..channels])?;
+            let others: [&[f32]; MAX_CHANNELS] = std::array::from_fn(|channel| {
+                sidechain.get(channel).map_or(&[][..], |samples| &samples[start..start + count])
+            });
+            denoiser.process_with_sidechain(&mut parts[..channels], &others[..sidechain.len()])?;
             for (part, output) in parts[..channels].iter().zip(&mut self.packet.output) {
                 output[span.clone()].copy_from_slice(part);
             }
@@ -172,6 +179,7 @@ impl Tap {
             }
             self.packet.tones = denoiser.tones();
             self.packet.repairs = denoiser.repairs();
+            self.packet.microphones = denoiser.microphones();
             feed.split_hz.store(denoiser.split_hz().unwrap_or(f32::NAN), Relaxed);
         }
     }
@@ -195,7 +203,7 @@ mod tests {
             let (mut output, mut expected) = (input.clone(), input.clone());
             output
                 .chunks_mut(100)
-                .for_each(|block| tap.process(&feed, &mut tapped, &mut [block]).unwrap());
+                .for_each(|block| tap.process(&feed, &mut tapped, &mut [block], &[]).unwrap());
             plain.process(&mut [&mut expected]).unwrap();
             assert_eq!(output, expected);
             (input, output)

@@ -84,7 +84,7 @@ impl Processor {
             samples.for_each(|sample| *sample = playable(*sample));
             return Ok(());
         };
-        self.tap.process(&self.feed, engine.denoiser(), block)
+        self.tap.process(&self.feed, engine.denoiser(), block, &[])
     }
 
     /// Passes on what the host or the editor has changed.

@@ -1,5 +1,6 @@
 //! The default engine, through the library's public API.
 
+mod bleed;
 mod faults;
 mod hum;
 mod modes;

@@ -39,6 +39,7 @@ fn random_settings(random: &mut Rng) -> Settings {
         settings.hum = random.bool();
         (settings.declip, settings.clicks) = (random.bool(), random.bool());
         settings.pops_db = random.f32() * 50.0 - 20.0;
+        settings.bleed_db = random.f32() * 45.0 - 15.0;
         settings.gain_db = random.f32() * 40.0 - 30.0;
         settings.sensitivity_db = random.f32() * 16.0 - 8.0;
         settings.lpc_order = random.usize(..10);
@@ -168,9 +169,9 @@ fn random_use_never_allocates_and_stays_finite(mode: Mode) {
 }
 
 #[test]
-fn a_stereo_engine_needs_under_one_and_a_half_mib() {
+fn a_stereo_engine_needs_under_two_mib() {
     let (_enhancer, usage) = usage_of(|| Enhancer::new(RATE_HZ, 2, &Settings::default()));
-    assert!(usage.bytes < 3 << 19, "{usage:?}");
+    assert!(usage.bytes < 2 << 20, "{usage:?}");
 }
 
 fn each_research_control_changes_the_sound_and_no_end_is_worse_than_the_noise(mode: Mode) {

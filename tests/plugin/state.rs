@@ -38,6 +38,7 @@ fn state_restores_exactly_before_or_after_activation() {
         ("Declip", "On"),
         ("Clicks", "On"),
         ("Pops", "10.5"),
+        ("Bleed", "7.5"),
         ("Output", "-3.5"),
         ("Sensitivity", "-1.3"),
         ("LPC order", "5"),
@@ -75,6 +76,7 @@ fn with_the_controls_of_version_3(mut state: Value) -> Value {
         ("declip", "declip", json!(false)),
         ("clicks", "clicks", json!(false)),
         ("pops", "pops_db", json!(0.0)),
+        ("bleed", "bleed_db", json!(0.0)),
         ("gain", "gain_db", json!(0.0)),
     ];
     for (id, field, value) in controls {

@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each test program uses its own part")]
 
 pub mod allocations;
+pub mod conversation;
 pub mod damage;
 pub mod signals;
 pub mod synthetic;

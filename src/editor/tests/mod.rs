@@ -169,7 +169,7 @@ impl Desk {
 
     fn play(&mut self, mut samples: Vec<f32>) {
         for block in samples.chunks_mut(RATE_HZ as usize / 10) {
-            self.tap.process(&self.feed, &mut self.enhancer, &mut [block]).unwrap();
+            self.tap.process(&self.feed, &mut self.enhancer, &mut [block], &[]).unwrap();
             self.ui.step();
         }
     }

@@ -1,6 +1,6 @@
 //! The streaming interface.
 
-use crate::engine::{Error, NoiseProfile, Repairs, Settings, Tones};
+use crate::engine::{Error, Microphones, NoiseProfile, Repairs, Settings, Tones, check_block};
 
 /// Out of reach of other crates, so that [`Denoiser`] can gain methods.
 pub trait Sealed {}
@@ -29,6 +29,20 @@ pub trait Denoiser: Send + Sealed {
     /// If the block has the wrong number of channels or their lengths differ. It is left as it was.
     fn process(&mut self, block: &mut [&mut [f32]]) -> Result<(), Error>;
 
+    /// The same, with the [sidechain](crate::Enhancer::with_sidechain)'s channels over the same
+    /// time. Given none, as by [`process`](Self::process), they are silent.
+    ///
+    /// # Errors
+    /// As for `process`, or if the sidechain has the wrong number of channels or length.
+    fn process_with_sidechain(
+        &mut self,
+        block: &mut [&mut [f32]],
+        sidechain: &[&[f32]],
+    ) -> Result<(), Error> {
+        check_block(sidechain, 0)?;
+        self.process(block)
+    }
+
     /// Forgets the audio heard so far. Settings and a noise profile stay.
     fn reset(&mut self);
 
@@ -44,6 +58,9 @@ pub trait Denoiser: Send + Sealed {
 
     /// For displays: whether the input is clipped, and which repairs have lately acted.
     fn repairs(&self) -> Repairs;
+
+    /// For displays: what is heard of other microphones, and what is done about them.
+    fn microphones(&self) -> Microphones;
 
     /// Resets, then cleans a whole clip in place with the latency removed. This allocates.
     ///

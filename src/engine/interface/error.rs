@@ -1,5 +1,6 @@
 //! What a caller can get wrong.
 
+use crate::engine::bleed::MAX_MICROPHONES;
 use crate::engine::limits::{CHANNEL_COUNTS, SAMPLE_RATES_HZ};
 
 /// A format or a block that a denoiser cannot take. Making one never allocates.
@@ -28,6 +29,9 @@ pub enum Error {
         /// The length that differs from it.
         actual: usize,
     },
+    /// The channels and the sidechain's together are more than Bleed takes.
+    #[error("there are {0} microphones, but Bleed takes at most {MAX_MICROPHONES}")]
+    MicrophoneCount(usize),
 }
 
 pub fn check_format(sample_rate_hz: u32, channels: usize) -> Result<(), Error> {

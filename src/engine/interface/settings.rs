@@ -40,7 +40,8 @@ pub struct Settings {
     pub robust_gain: bool,
     /// Where the noise estimate comes from.
     pub noise: NoiseSource,
-    /// Whether all channels get the same filter, which keeps a stereo image.
+    /// Whether all channels get the same filter, which keeps a stereo image. Two channels that
+    /// prove to be separate microphones get a filter each all the same.
     pub link: bool,
     /// Whether to output only what is taken out.
     pub removed: bool,
@@ -52,6 +53,9 @@ pub struct Settings {
     pub clicks: bool,
     /// How far the thump of a P or a B falls, at most.
     pub pops_db: f32,
+    /// How far the talkers at other microphones fall. Those are the other channels and any
+    /// [sidechain](crate::Enhancer::with_sidechain). With more than eight in all, it does nothing.
+    pub bleed_db: f32,
     /// The gain of the output. Listen and Bypass leave it out.
     pub gain_db: f32,
 }
@@ -71,6 +75,8 @@ impl Settings {
     pub const CMSE_THRESHOLD_DB: RangeInclusive<f32> = 0.5..=12.0;
     /// The range of [`pops_db`](Self::pops_db).
     pub const POPS_DB: RangeInclusive<f32> = 0.0..=24.0;
+    /// The range of [`bleed_db`](Self::bleed_db).
+    pub const BLEED_DB: RangeInclusive<f32> = 0.0..=24.0;
     /// The range of [`gain_db`](Self::gain_db).
     pub const GAIN_DB: RangeInclusive<f32> = -24.0..=24.0;
 }
@@ -93,6 +99,7 @@ impl Default for Settings {
             declip: false,
             clicks: false,
             pops_db: 0.0,
+            bleed_db: 0.0,
             gain_db: 0.0,
         }
     }

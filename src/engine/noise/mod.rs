@@ -23,7 +23,7 @@ use tracker::NoiseTracker;
 pub struct NoiseSettings {
     pub source: NoiseSource,
     sensitivity_db: f32,
-    link: bool,
+    pub link: bool,
 }
 
 impl From<&Settings> for NoiseSettings {

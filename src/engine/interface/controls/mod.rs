@@ -97,8 +97,8 @@ table! {
         id: "link",
         title: "Link stereo",
         flag: Some("link"),
-        help: "On cleans both channels alike, which keeps the stereo image. Off suits separate \
-               microphones.",
+        help: "On cleans both channels alike, which keeps the stereo image, until it finds \
+               that they are two microphones. Off always cleans each by itself.",
         needs: Some(Control::Link),
     }
     LISTEN: Switch(removed) {
@@ -159,6 +159,16 @@ table! {
         flag: Some("pops"),
         help: "How far the thump of a P or a B falls. Between thumps the voice keeps its bass.",
         needs: Some(Control::Repair),
+        since_version: 3,
+        in_older_projects: 0.0,
+    }
+    BLEED: Decibels(bleed_db, Settings::BLEED_DB) {
+        id: "bleed",
+        title: "Bleed",
+        flag: Some("bleed"),
+        help: "How far the talkers at other microphones fall: those in the sidechain, or in the \
+               track's other channel.",
+        needs: Some(Control::Bleed),
         since_version: 3,
         in_older_projects: 0.0,
     }

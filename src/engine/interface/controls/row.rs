@@ -54,6 +54,8 @@ pub enum Control {
     Hum,
     /// [`Settings::declip`], [`Settings::clicks`] and [`Settings::pops_db`].
     Repair,
+    /// [`Settings::bleed_db`].
+    Bleed,
 }
 
 /// Every value is a number: a switch is [`OFF`] or [`ON`], and a choice its place in the list.
