@@ -2,15 +2,9 @@
 
 #![no_main]
 
-#[allow(dead_code, unused_imports, reason = "the program uses more of it")]
-#[path = "../../src/cli/audio/mod.rs"]
-mod audio;
-
 use std::io::{self, Cursor};
 
-use audio::read::{self, Scope};
-use audio::{Container, FlacTags, Sink, Writer};
-use symphonia::core::io::{MediaSource, ReadOnlySource};
+use kalmer_media::internals::*;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Ok((expected_frames, frames)) = copy(Box::new(Cursor::new(bytes.to_vec()))) {
@@ -22,7 +16,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 
 /// Returns the frames that the reader expected, and those that it gave.
 fn copy(source: Box<dyn MediaSource>) -> anyhow::Result<(Option<u64>, u64)> {
-    let mut reader = read::open_source(source, 0, Scope::All, true)?;
+    let mut reader = open_source(source, 0, Scope::All, true)?;
     let sink = Sink::Stream(Box::new(io::sink()));
     let mut writer = Writer::new(sink, Container::Wav, &reader, FlacTags::default())?;
     let (channels, mut samples, mut frames) = (reader.format().channels, Vec::new(), 0);

@@ -5,11 +5,10 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use kalmer::{NoiseProfile, ProfileLearner};
+use kalmer_media::{Input, PendingFile, is_standard_stream, resolve};
 
-use crate::audio::is_standard_stream;
 use crate::console;
-use crate::input::{Input, TrackChoice};
-use crate::pending_file::{PendingFile, resolve};
+use crate::track::TrackChoice;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -84,8 +83,8 @@ fn write(profile: &NoiseProfile, pending: Option<PendingFile>) -> Result<()> {
 }
 
 fn learn(args: &Args) -> Result<NoiseProfile> {
-    let mut input = Input::open(&args.input, args.track)?;
-    let format = input.reader().format();
+    let mut input = Input::open(&args.input, args.track.number)?;
+    let format = input.format();
     let frame_at = |seconds: f64| (seconds * f64::from(format.sample_rate_hz)).round() as u64;
     let section = frame_at(args.from)..args.to.map_or(u64::MAX, frame_at);
     let mut learner = ProfileLearner::new(format.sample_rate_hz, format.channels)?;

@@ -1,15 +1,11 @@
 //! The `kalmer` program.
 
-mod audio;
 mod console;
 mod controls;
 mod denoise;
-mod ffmpeg;
-mod input;
-mod interrupt;
 mod learn;
-mod pending_file;
 mod plot;
+mod track;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

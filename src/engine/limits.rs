@@ -1,4 +1,4 @@
-//! The formats that the engine takes. The program's file readers include this file too.
+//! The formats that the engine takes.
 
 use std::ops::RangeInclusive;
 

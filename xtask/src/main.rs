@@ -37,7 +37,8 @@ fn main() -> Result<()> {
         ["test", runner_arguments @ ..] => {
             Build::make()?;
             let test = ["test", "--release", "--no-fail-fast"];
-            run(cargo().args(test).args(PACKAGES).arg("--").args(runner_arguments))
+            let packages = PACKAGES.into_iter().chain(["--package=kalmer-media"]);
+            run(cargo().args(test).args(packages).arg("--").args(runner_arguments))
         }
         ["bundle" | "bundle-universal", ..] => {
             nice_plug_xtask::main()?;

@@ -3,8 +3,6 @@
 use anyhow::Result;
 use kalmer::Denoiser;
 
-use crate::audio::vectorised;
-
 pub struct Aligned {
     denoiser: Box<dyn Denoiser>,
     /// The denoiser's block, one buffer per channel.
@@ -38,7 +36,7 @@ impl Aligned {
         self.input.drain(..self.output.len());
         self.input.extend_from_slice(samples);
         // With the count as a constant, the loops for mono and stereo vectorise.
-        vectorised(
+        pulp::Arch::new().dispatch(
             #[inline(always)]
             || match channels {
                 1 => self.denoise(samples, 1),

@@ -3,17 +3,14 @@
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
-use anyhow::{Context, Error, Result, anyhow, ensure};
+use anyhow::{Context, Error, Result, anyhow};
+use kalmer_media::{Input, Output, OutputOptions, PendingFile, is_standard_stream};
 
 use super::Args;
 use super::aligned::Aligned;
 use super::meter::NoiseMeter;
-use super::output::Output;
 use super::plan::Job;
-use crate::audio::is_standard_stream;
 use crate::console;
-use crate::input::Input;
-use crate::pending_file::PendingFile;
 use crate::plot::Plot;
 
 pub fn clean(job: &Job, args: &Args) -> Result<()> {
@@ -24,13 +21,15 @@ pub fn clean(job: &Job, args: &Args) -> Result<()> {
     let plotting =
         |error| write_error(error, &name(args.plot.as_deref().unwrap_or(&job.output), "-"));
 
-    let mut reader = Input::open(&job.input, args.track).with_context(reading)?;
-    let format = reader.reader().format();
+    let mut reader = Input::open(&job.input, args.track.number).with_context(reading)?;
+    let format = reader.format();
     let denoiser = args.controls.denoiser(format.sample_rate_hz, format.channels);
     let denoiser = denoiser.with_context(|| format!("cannot clean {input}"))?;
     let plot_file = args.plot.as_ref().map(|path| PendingFile::create(path, args.force));
     let mut plot = plot_file.transpose().map_err(plotting)?.map(|file| (Plot::new(&format), file));
-    let mut writer = Output::create(job, args, &mut reader).map_err(writing)?;
+    let options = OutputOptions { force: args.force, kbps: args.bitrate };
+    let mut writer =
+        Output::create(&job.output, job.target, options, &mut reader).map_err(writing)?;
     // Which track is being cleaned is worth knowing before the wait.
     reader.warnings().for_each(|warning| console::warn(&input, warning));
     let mut meter = NoiseMeter::new(&format);
@@ -52,18 +51,13 @@ pub fn clean(job: &Job, args: &Args) -> Result<()> {
         }
     }
 
-    let (pending, losses) = writer.finish(&reader).map_err(writing)?;
     reader.warnings().for_each(|warning| console::warn(&input, warning));
-    ensure!(
-        !reader.would_be_lost_to(&job.output),
-        "cannot write {output}: it is the input, which was not read whole; choose another name"
-    );
-    // Windows does not replace a file that is open, and the input may be the output.
-    drop((reader, bar));
+    let finished = writer.finish(reader).map_err(writing)?;
+    drop(bar);
     if let Some((plot, file)) = &plot {
         plot.to_png(&input).and_then(|png| Ok(file.file().write_all(&png)?)).map_err(plotting)?;
     }
-    pending.map_or(Ok(()), PendingFile::commit).map_err(writing)?;
+    let losses = finished.commit().map_err(writing)?;
     plot.map_or(Ok(()), |(_, file)| file.commit()).map_err(plotting)?;
     losses.iter().for_each(|warning| console::warn(&output, warning));
     if !args.quiet {

@@ -3,7 +3,7 @@
 
 use std::ops::{AddAssign, Range};
 
-use crate::audio::Format;
+use kalmer_media::Format;
 
 const STRETCH_S: f64 = 0.05;
 const QUIET_SHARE: f64 = 0.1;

@@ -3,7 +3,6 @@
 mod aligned;
 mod clean;
 mod meter;
-mod output;
 mod plan;
 mod search;
 
@@ -15,11 +14,11 @@ use std::{panic, thread};
 
 use anyhow::{Result, anyhow};
 use clap::ArgGroup;
+use kalmer_media::parse_kbps;
 
 use crate::console;
 use crate::controls::Controls;
-use crate::ffmpeg::parse_kbps;
-use crate::input::TrackChoice;
+use crate::track::TrackChoice;
 use plan::Job;
 
 pub const EXAMPLES: &str = "\

@@ -5,14 +5,10 @@ use std::path::{Path, PathBuf};
 use std::{fs, panic};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use kalmer_media::{Target, extension, is_standard_stream, is_stream, resolve};
 
 use super::search::{self, Found};
 use super::{Args, UNEXPECTED_FAILURE};
-use crate::audio::read::{self, Foreign, Scope};
-use crate::audio::{self, Container, is_standard_stream};
-use crate::ffmpeg::{self, Source};
-use crate::input::is_stream;
-use crate::pending_file::resolve;
 
 pub struct Job {
     pub input: PathBuf,
@@ -20,24 +16,10 @@ pub struct Job {
     pub target: Target,
 }
 
-/// The kind of file to write, and who writes it.
-#[derive(Clone, Copy)]
-pub enum Target {
-    Own(Container),
-    Ffmpeg(&'static ffmpeg::Container),
-}
-
-impl Target {
-    fn from_extension(path: &Path) -> Option<Self> {
-        let own = Container::from_extension(path).map(Self::Own);
-        own.or_else(|| ffmpeg::Container::from_extension(path).map(Self::Ffmpeg))
-    }
-}
-
 /// One entry for each input. An error in an entry concerns that input alone.
 pub fn jobs(args: &Args) -> Result<Vec<Result<Job>>> {
     let target = args.output.as_deref().and_then(Target::from_extension);
-    let is_lossy = matches!(target, Some(Target::Ffmpeg(container)) if container.can_be_lossy());
+    let is_lossy = target.is_some_and(Target::can_be_lossy);
     ensure!(
         args.bitrate.is_none() || is_lossy || args.keep_format,
         "--bitrate is for lossy output; leave it out, write a format such as .mp3, or add --keep-format"
@@ -70,10 +52,10 @@ fn job_for_file(input: PathBuf, output: &Path) -> Result<Job> {
     ensure!(!is_folder, "cannot write {name}: it is a folder; use --out-dir");
     let target = match Target::from_extension(output) {
         Some(target) => target,
-        None if output.extension().is_none() => Target::Own(Container::Wav),
+        None if output.extension().is_none() => Target::WAV,
         None => bail!(
             "cannot write {name}: the name must end in .wav, .flac or .aiff, or with FFmpeg in .{}",
-            ffmpeg::Container::extensions().collect::<Vec<_>>().join(", .")
+            Target::ffmpeg_extensions().collect::<Vec<_>>().join(", .")
         ),
     };
     Ok(Job { input, output: output.to_owned(), target })
@@ -131,40 +113,33 @@ fn job_in_folder(found: Found, folder: &Path, args: &Args) -> Result<Job> {
         if is_stream(&input) { None } else { own_container(&input).with_context(reading)? };
     let mut output = folder.join(subfolder).join(input.file_name().unwrap_or_default());
     let target = match own_container {
-        Some(own) => Target::Own(Container::from_extension(&output).unwrap_or(own)),
+        Some(own) => {
+            Target::from_extension(&output).filter(|named| !named.needs_ffmpeg()).unwrap_or(own)
+        }
         None if args.keep_format && !is_stream(&input) => {
             let target = kept_format(&input, args);
             target.with_context(|| format!("cannot keep the format of {}", input.display()))?
         }
         None => {
-            if audio::extension(&output) != "wav" {
+            if extension(&output) != "wav" {
                 output.set_extension("wav");
             }
-            Target::Own(Container::Wav)
+            Target::WAV
         }
     };
     Ok(Job { input, output, target })
 }
 
 /// The kind of the file, if it is one that we both read and write.
-fn own_container(input: &Path) -> Result<Option<Container>> {
-    match panic::catch_unwind(|| read::open(input, 0, Scope::Best).map(|file| file.container())) {
-        Ok(Err(reason)) if reason.is::<Foreign>() => Ok(None),
-        Ok(container) => container,
-        Err(_) => bail!(UNEXPECTED_FAILURE),
-    }
+fn own_container(input: &Path) -> Result<Option<Target>> {
+    panic::catch_unwind(|| Target::of_plain_file(input))
+        .unwrap_or_else(|_| bail!(UNEXPECTED_FAILURE))
 }
 
 /// By the name, as for `-o`, or else by the content.
 fn kept_format(input: &Path, args: &Args) -> Result<Target> {
-    if let Some(target) = Target::from_extension(input) {
-        return Ok(target);
-    }
-    let source = Source::probe(input, args.track.index())?;
-    let container = ffmpeg::Container::of_family(source.family()).map(Target::Ffmpeg);
-    container.with_context(|| {
-        format!("Kalmer does not write {}; use -o, or leave out --keep-format", source.family())
-    })
+    Target::from_extension(input)
+        .map_or_else(|| Target::of_other_file(input, args.track.number), Ok)
 }
 
 /// That depends on the disk, not on the operating system, so it has to be tried.

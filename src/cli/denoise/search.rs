@@ -6,10 +6,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use glob::{MatchOptions, Pattern};
+use kalmer_media::{Target, extension, is_standard_stream, looks_like_media, resolve};
 
-use crate::audio::{self, Container, is_standard_stream, read};
 use crate::console;
-use crate::pending_file::resolve;
 
 /// A file with one of these is tried even if it does not look like audio or video, so that damage
 /// is told. `ts` and `mts` are not among them, since TypeScript has those too.
@@ -71,9 +70,9 @@ fn is_hidden(path: &Path) -> bool {
 }
 
 fn is_media(path: &Path) -> bool {
-    Container::from_extension(path).is_some()
-        || MEDIA_EXTENSIONS.contains(&audio::extension(path).as_str())
-        || read::looks_like_media(path)
+    Target::from_extension(path).is_some_and(|target| !target.needs_ffmpeg())
+        || MEDIA_EXTENSIONS.contains(&extension(path).as_str())
+        || looks_like_media(path)
 }
 
 struct Search {

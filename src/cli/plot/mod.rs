@@ -5,11 +5,11 @@ mod spectrogram;
 use std::ops::Range;
 
 use anyhow::{Result, anyhow};
+use kalmer_media::Format;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::colors::colormaps::ViridisRGB;
 
-use crate::audio::Format;
 use spectrogram::Spectrogram;
 
 const SIZE_PX: (u32, u32) = (1400, 900);

@@ -3,11 +3,10 @@
 use std::f32::consts::PI;
 use std::ops::Range;
 
+use kalmer_media::Format;
 use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftDirection};
-
-use crate::audio::Format;
 
 /// At least this, and under twice this.
 const WINDOW_S: f64 = 0.025;

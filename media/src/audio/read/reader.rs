@@ -30,6 +30,8 @@ pub struct Notes {
     pub warnings: Vec<String>,
     /// Whether the file holds something that could not be read.
     pub has_losses: bool,
+    /// By how much the file's clock has run ahead of its sound at the end.
+    pub drift_s: f64,
 }
 
 impl Notes {
@@ -42,8 +44,16 @@ impl Notes {
         if bytes >= LEAST_UNREAD_BYTES {
             self.warn_of_loss(format!(
                 "{bytes} bytes of it are neither its sound nor its tags, and are left out; \
-                 if files were joined, clean each by itself"
+                 it may be damaged, or several files joined"
             ));
+        }
+    }
+
+    pub fn warn_of_jump(&mut self, jump_s: f64) {
+        let warning =
+            format!("its timestamps jump by {jump_s:.0} s, and the sound just goes on there");
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
         }
     }
 
@@ -75,7 +85,7 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub(super) fn new(
+    pub fn new(
         format: Format,
         length: Length,
         container: Option<Container>,
@@ -86,12 +96,9 @@ impl Reader {
         Self { format, length, container, is_lossless, notes, decoder: Box::new(decoder) }
     }
 
-    /// For a WAV stream that only carries what another program decodes from the real file.
-    pub fn relayed(mut self, is_lossless: bool) -> Self {
-        // Mono and stereo need no mask, and more programs read them without one.
-        self.format.channel_mask.take_if(|_| self.format.channels <= 2);
-        self.notes.metadata.clear();
-        Self { container: None, is_lossless, ..self }
+    /// For a file that is not of a kind that is written here, which counts as lossy otherwise.
+    pub fn with_losslessness(self, is_lossless: bool) -> Self {
+        Self { is_lossless, ..self }
     }
 
     pub fn format(&self) -> Format {
@@ -121,6 +128,15 @@ impl Reader {
     /// What was wrong with the file. The list is complete once all has been read.
     pub fn warnings(&self) -> &[String] {
         &self.notes.warnings
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        self.notes.warnings.push(warning);
+    }
+
+    /// By how much the file's clock runs ahead of its sound. Our decoders know only at the end.
+    pub fn drift_s(&self) -> f64 {
+        self.notes.drift_s
     }
 
     /// Whether the file holds something that could not be read, as far as it has been read.

@@ -5,6 +5,9 @@ use std::mem;
 
 use symphonia::core::io::MediaSource;
 
+/// A file is read in pieces of at least this size. A pipe is not, since it could keep us waiting.
+const LEAST_READ_BYTES: usize = 16_384;
+
 pub struct Source {
     inner: Box<dyn MediaSource>,
     /// Taken from `inner`. All but the first `used` bytes are yet to be read.
@@ -21,8 +24,9 @@ impl Source {
         Self { inner, peeked: Vec::new(), used: 0, position: 0, length }
     }
 
-    pub fn treat_as_pipe(&mut self) {
-        self.length = None;
+    /// Makes a file seem to end there, for those who ask.
+    pub fn set_length(&mut self, length: u64) {
+        self.length = Some(length);
     }
 
     pub fn position(&self) -> u64 {
@@ -36,11 +40,14 @@ impl Source {
 
     /// The next `count` bytes, or all that are left, without moving on.
     pub fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
-        if self.used > self.peeked.len() / 2 {
-            self.peeked.drain(..mem::take(&mut self.used));
-        }
         let missing = count.saturating_sub(self.peeked.len() - self.used);
-        self.inner.by_ref().take(missing as u64).read_to_end(&mut self.peeked)?;
+        if missing > 0 {
+            if self.used > self.peeked.len() / 2 {
+                self.peeked.drain(..mem::take(&mut self.used));
+            }
+            let wanted = missing.max(if self.length.is_some() { LEAST_READ_BYTES } else { 0 });
+            self.inner.by_ref().take(wanted as u64).read_to_end(&mut self.peeked)?;
+        }
         Ok(&self.peeked[self.used..self.peeked.len().min(self.used + count)])
     }
 
@@ -60,7 +67,13 @@ impl Source {
     }
 
     pub fn go_to(&mut self, position: u64) -> io::Result<()> {
-        self.seek(SeekFrom::Start(position)).map(drop)
+        match position.checked_sub(self.position) {
+            Some(step) if step <= (self.peeked.len() - self.used) as u64 => {
+                (self.used, self.position) = (self.used + step as usize, position);
+                Ok(())
+            }
+            _ => self.seek(SeekFrom::Start(position)).map(drop),
+        }
     }
 }
 
@@ -80,10 +93,11 @@ impl Read for Source {
 
 impl Seek for Source {
     fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
-        self.position = self.inner.seek(match target {
-            SeekFrom::Current(step) => SeekFrom::Start(self.position.saturating_add_signed(step)),
-            absolute => absolute,
-        })?;
+        self.position = self.inner.seek(SeekFrom::Start(match target {
+            SeekFrom::Start(position) => position,
+            SeekFrom::Current(step) => self.position.saturating_add_signed(step),
+            SeekFrom::End(step) => self.length.unwrap_or(0).saturating_add_signed(step),
+        }))?;
         self.used = self.peeked.len();
         Ok(self.position)
     }

@@ -1,32 +1,23 @@
 //! Audio files, read and written as streams of interleaved `f64` with full scale at 1.
-//!
-//! It uses nothing else of the program, so that the fuzz targets can include it alone.
 
 mod g711;
-#[path = "../../engine/limits.rs"]
-mod limits;
 mod pcm;
 pub mod read;
+pub mod timeline;
 mod write;
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use limits::{CHANNEL_COUNTS, SAMPLE_RATES_HZ};
-pub use pcm::{Encoding, vectorised};
+use crate::paths::extension;
+pub use pcm::Encoding;
 pub use read::Reader;
 pub use write::{FlacTags, Sink, Writer};
 
-/// Whether `path` is `-`, which stands for standard input or output.
-pub fn is_standard_stream(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-/// The extension of `path` in lower case, or nothing.
-pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
+const SAMPLE_RATES_HZ: RangeInclusive<u32> = 8_000..=384_000;
+const CHANNEL_COUNTS: RangeInclusive<usize> = 1..=64;
 
 /// The kinds of file that are written here.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,14 +38,17 @@ impl Container {
     }
 }
 
+/// The form of a track's sound.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Format {
+    /// From 8 to 384 kHz.
     pub sample_rate_hz: u32,
+    /// From 1 to 64.
     pub channels: usize,
     /// For compressed audio, an encoding that holds all that the decoder gives.
-    pub encoding: Encoding,
+    pub(crate) encoding: Encoding,
     /// Which loudspeaker each channel is for, as in an extensible WAV.
-    pub channel_mask: Option<u32>,
+    pub(crate) channel_mask: Option<u32>,
     is_ambisonic: bool,
 }
 
@@ -75,8 +69,13 @@ impl Format {
         Ok(Self { sample_rate_hz, channels, encoding, channel_mask: None, is_ambisonic: false })
     }
 
+    /// How long so many frames last.
     pub fn seconds(&self, frames: u64) -> f64 {
         frames as f64 / f64::from(self.sample_rate_hz)
+    }
+
+    fn frames(&self, seconds: f64) -> u64 {
+        (seconds * f64::from(self.sample_rate_hz)).round() as u64
     }
 
     fn frame_bytes(&self) -> usize {
@@ -90,7 +89,7 @@ fn flac_default_mask(channels: usize) -> Option<u32> {
 }
 
 /// A piece of metadata, as its container stores it.
-struct Chunk {
+pub struct Chunk {
     id: [u8; 4],
     body: Vec<u8>,
 }

@@ -111,7 +111,9 @@ impl<'a> Muxing<'a> {
     pub fn add_carried(&mut self, source: &Source, carried: &Stream, codec: &str, shift_s: f64) {
         let shared = self.last_source.filter(|_| carried.role() == Role::Attachment);
         let input = shared.unwrap_or_else(|| {
-            self.call.words(format!("-fflags +genpts -itsoffset {shift_s:.6}")).media(&source.path);
+            self.call
+                .words(format!("-fflags +genpts {}", source.shift_option(shift_s)))
+                .media(&source.path);
             self.next_input()
         });
         self.last_source = Some(input);

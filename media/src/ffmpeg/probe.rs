@@ -7,11 +7,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Deserializer};
 
+use super::listing::Listing;
 use super::process::Call;
 use crate::audio::read::check_track;
 
 /// How much of a track is weighed if the file does not state its bit rate.
 const WEIGHED_S: u32 = 600;
+/// The kinds of file whose start FFmpeg may move to that of the streams that it reads.
+const REBASED_FAMILIES: [&str; 3] = ["mpegts", "mpeg", "ogg"];
 
 pub type Fields = BTreeMap<String, String>;
 
@@ -190,12 +193,31 @@ impl Source {
         Some(self.track().start_time? - self.all(Role::Picture).next()?.start_time?)
     }
 
+    /// Whether there is a picture or other sound that the track must stay in step with.
+    pub(super) fn has_companions(&self) -> bool {
+        self.has_picture() || self.all(Role::Audio).count() > 1
+    }
+
+    /// The option that adds `shift_s` to the file's timestamps. If that brought the file's start
+    /// exactly to zero, FFmpeg 5 would bring the start of the stream that it reads there instead.
+    pub(super) fn shift_option(&self, shift_s: f64) -> String {
+        let microseconds = |seconds: f64| (seconds * 1e6).round() as i64;
+        let shift = microseconds(shift_s);
+        let is_to_zero = REBASED_FAMILIES.contains(&self.family())
+            && self.format.start_time.map(microseconds) == Some(-shift);
+        format!("-itsoffset {}us", shift + i64::from(is_to_zero))
+    }
+
     /// When the first decoded sample is heard. The start that a track states may include its
     /// encoder's delay.
     pub(super) fn first_sample_s(&self) -> Result<f64> {
         let options = format!("-map 0:{} -frames:a 1 -f framecrc pipe:1", self.track().index);
-        let listing = Call::ffmpeg().words("-copyts").media(&self.path).words(options).output()?;
-        first_time_s(&String::from_utf8_lossy(&listing))
+        let mut call = Call::ffmpeg();
+        call.words(format!("-copyts {}", self.shift_option(0.0))).media(&self.path);
+        let (lines, mut listing) = (call.words(options).output()?, Listing::default());
+        String::from_utf8_lossy(&lines)
+            .lines()
+            .find_map(|line| Some(listing.read(line)?.start_s))
             .context("FFmpeg cannot tell when the input's audio starts; write WAV instead")
     }
 
@@ -220,11 +242,4 @@ impl Source {
         }
         process.finish().map(|_| kbps)
     }
-}
-
-/// The listing has a line such as `#tb 0: 1/48000`, and then one of each frame's stream and ticks.
-fn first_time_s(listing: &str) -> Option<f64> {
-    let ticks_per_s = listing.lines().find_map(|line| line.strip_prefix("#tb 0: 1/"))?;
-    let ticks = listing.lines().find_map(|line| line.strip_prefix("0,"))?.split(',').next()?;
-    Some(ticks.trim().parse::<f64>().ok()? / ticks_per_s.trim().parse::<f64>().ok()?)
 }

@@ -4,18 +4,22 @@ use std::fmt::Display;
 
 /// Says why. Another decoder may well read the file.
 #[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Foreign(String);
+pub enum Foreign {
+    #[error("its sample rate or channels change part of the way through")]
+    FormatChanges,
+    #[error("{0}")]
+    Other(String),
+}
 
 pub fn foreign(reason: impl Display) -> anyhow::Error {
-    Foreign(reason.to_string()).into()
+    Foreign::Other(reason.to_string()).into()
 }
 
 /// Which files to take on.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub enum Scope {
-    /// Only those that no other decoder would read better.
-    Best,
+    /// Only those that another decoder would not read better. The function says if there is one.
+    Best(fn() -> bool),
     /// All that can be read rightly.
     All,
 }
@@ -23,6 +27,9 @@ pub enum Scope {
 impl Scope {
     /// Passes up a file that can be read here, if there is a better decoder to leave it to.
     pub fn defer(self, reason: &str) -> anyhow::Result<()> {
-        if self == Self::Best { Err(foreign(reason)) } else { Ok(()) }
+        match self {
+            Self::Best(has_other_decoder) if has_other_decoder() => Err(foreign(reason)),
+            _ => Ok(()),
+        }
     }
 }

@@ -10,6 +10,7 @@ use rustix::io::Errno;
 use tempfile::{NamedTempFile, PathPersistError, TempPath};
 
 use crate::interrupt;
+use crate::paths::resolve;
 
 /// A temporary file beside its target. It takes the target's name on [`commit`](Self::commit),
 /// and is removed if it is dropped or the program is interrupted before that.
@@ -41,20 +42,22 @@ impl PendingFile {
         Ok(Self { temporary, target, replaces: existing.is_some() })
     }
 
+    /// The file to write to.
     pub fn file(&self) -> &File {
         self.temporary.as_file()
     }
 
     /// Where the file is until it is committed.
-    pub fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         self.temporary.path()
     }
 
     /// One more temporary file in the same folder, which is never committed.
-    pub fn scratch(&self) -> Result<NamedTempFile> {
+    pub(crate) fn scratch(&self) -> Result<NamedTempFile> {
         temporary_in(self.target.parent().unwrap_or(&self.target))
     }
 
+    /// Gives the file its target's name.
     pub fn commit(self) -> Result<()> {
         if self.replaces {
             // The old file may be the only copy, so the new one must be on the disk first.
@@ -124,15 +127,6 @@ fn or_plain_rename(renamed: Result<(), PathPersistError>, target: &Path) -> io::
     };
     File::create_new(target)?;
     Ok(temporary.persist(target).inspect_err(|_| drop(fs::remove_file(target)))?)
-}
-
-/// The one name of the file at `path`, which need not exist yet: absolute, with links followed.
-pub fn resolve(path: &Path) -> PathBuf {
-    let in_resolved_folder = || {
-        let path = std::path::absolute(path).ok()?;
-        Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
-    };
-    path.canonicalize().ok().or_else(in_resolved_folder).unwrap_or_else(|| path.to_owned())
 }
 
 /// No disk here fails in these ways, so the failures are handed in.

@@ -7,6 +7,9 @@ use symphonia::core::formats::{FormatReader, Track};
 
 use super::mp4::Edit;
 
+/// Timestamps in milliseconds are this far off by their rounding alone.
+const ROUNDING_S: f64 = 0.002;
+
 pub struct Trim {
     delay_frames: u64,
     /// The length of the audio, if the file states it.
@@ -16,6 +19,11 @@ pub struct Trim {
     /// By how much the stated length may be too long in a file that is whole.
     slack_frames: u64,
     decoded_frames: u64,
+    sample_rate_hz: u32,
+    /// The jumps in the timestamps that no silence makes good.
+    passed_s: f64,
+    /// By how much the stated length, which is told by the file's clock, exceeds the sound's.
+    lag_frames: i64,
 }
 
 impl Trim {
@@ -46,7 +54,16 @@ impl Trim {
         let frames = frames.filter(|&frames| frames > 0);
         // Some MP4 writers count the delay into the length.
         let slack_frames = if kind == FORMAT_ID_ISOMP4 { delay_frames } else { 0 };
-        Self { delay_frames, frames, padding_frames, slack_frames, decoded_frames: 0 }
+        Self {
+            delay_frames,
+            frames,
+            padding_frames,
+            slack_frames,
+            decoded_frames: 0,
+            sample_rate_hz,
+            passed_s: 0.0,
+            lag_frames: 0,
+        }
     }
 
     /// For a file cut from a longer one, whose header may still count the frames before the cut.
@@ -54,8 +71,15 @@ impl Trim {
         self.slack_frames += frames;
     }
 
+    /// A clock that is not quite that of the samples must cost none of them at the end.
+    pub fn follow_clock(&mut self, passed_jump_s: f64, lag_s: f64) {
+        self.passed_s += passed_jump_s;
+        let lag_s = Some(self.passed_s + lag_s).filter(|lag_s| lag_s.abs() > ROUNDING_S);
+        self.lag_frames = (lag_s.unwrap_or(0.0) * f64::from(self.sample_rate_hz)).round() as i64;
+    }
+
     pub fn frames(&self) -> Option<u64> {
-        self.frames
+        self.frames.map(|frames| frames.saturating_sub_signed(self.lag_frames))
     }
 
     pub fn decoded_frames(&self) -> u64 {
@@ -65,7 +89,7 @@ impl Trim {
     /// How many frames were there and how many should be, if some are missing.
     pub fn shortfall(&self) -> Option<(u64, u64)> {
         let found = self.decoded_frames.saturating_sub(self.delay_frames);
-        self.frames
+        self.frames()
             .filter(|&frames| found.saturating_add(self.slack_frames) < frames)
             .map(|frames| (found, frames))
     }
@@ -79,7 +103,7 @@ impl Trim {
         };
         let mut remove =
             |frames: Range<u64>| drop(samples.drain(index(frames.start)..index(frames.end)));
-        if let Some(frames) = self.frames {
+        if let Some(frames) = self.frames() {
             let end = self.delay_frames.saturating_add(frames);
             remove(end..end.saturating_add(self.padding_frames));
         }

@@ -1,27 +1,26 @@
-//! A track's packets, decoded in turn and kept in time where some are damaged.
+//! A track's packets, decoded in turn and kept in time where some are damaged or missing.
 
 use std::collections::VecDeque;
 use std::io::ErrorKind;
-use std::{iter, mem};
+use std::sync::{Arc, Mutex};
 
 use anyhow::{Result, ensure};
 use symphonia::core::errors::Error;
-use symphonia::core::formats::well_known::{FORMAT_ID_ADTS, FORMAT_ID_MP2, FORMAT_ID_MP3};
 use symphonia::core::formats::{FormatReader, Track, TrackType};
 use symphonia::core::packet::Packet;
 
 use super::codec::Codec;
-use super::foreign::foreign;
+use super::foreign::{Foreign, foreign};
+use super::mp4::Clock;
 use super::reader::{BLOCK_SAMPLES, Decoder, Notes};
+use super::sieve::Tally;
 use super::trim::Trim;
 use crate::audio::Format;
+use crate::audio::timeline::{LONGEST_GAP_S, Placed, Timeline};
+use crate::interrupt::lock;
 
-/// A longer jump in the timestamps is taken for a bad timestamp, not for lost audio.
-const LONGEST_GAP_S: u64 = 60;
-/// In a file of bare frames, damage hides the frames. If they are found but fail for longer than
-/// this, they are of another format, as where two files were joined.
-const LONGEST_FAILURE_S: f64 = 0.25;
-const CHANGES: &str = "its sample rate or channels change part of the way through";
+/// More than any codec puts in a packet.
+const LONGEST_PACKET_FRAMES: u64 = 65_536;
 
 pub struct Packets {
     demuxer: Box<dyn FormatReader>,
@@ -29,16 +28,18 @@ pub struct Packets {
     track_id: u32,
     format: Format,
     trim: Trim,
+    tally: Arc<Mutex<Tally>>,
+    /// In MP4, timestamps come from a clock. Elsewhere they count frames.
+    clock: Option<(Clock, Timeline<Vec<f64>>)>,
     /// Packets that have been looked at and are yet to be decoded.
     ahead: VecDeque<Packet>,
     /// The timestamp that the next packet should have.
     next_timestamp: Option<i64>,
-    /// Silence to give in place of damaged audio, before `waiting` is decoded.
+    /// Silence to give in place of missing audio, before `waiting`.
     gap_frames: u64,
-    waiting: Option<Packet>,
-    /// The length of the latest frames, if they failed. Their silence waits for one that does not.
-    failed_frames: u64,
+    waiting: Vec<f64>,
     damaged_frames: u64,
+    has_ended: bool,
     ends_badly: bool,
     is_finished: bool,
 }
@@ -56,6 +57,8 @@ impl Packets {
         codec: Codec,
         track_id: u32,
         trim: Trim,
+        tally: Arc<Mutex<Tally>>,
+        clock: Option<Clock>,
     ) -> Result<Self> {
         Ok(Self {
             format: codec.format()?,
@@ -63,12 +66,14 @@ impl Packets {
             codec,
             track_id,
             trim,
+            tally,
+            clock: clock.map(|clock| (clock, Timeline::default())),
             ahead: VecDeque::new(),
             next_timestamp: None,
             gap_frames: 0,
-            waiting: None,
-            failed_frames: 0,
+            waiting: Vec::new(),
             damaged_frames: 0,
+            has_ended: false,
             ends_badly: false,
             is_finished: false,
         })
@@ -95,10 +100,13 @@ impl Packets {
     }
 
     fn demux(&mut self) -> Result<Option<Packet>> {
-        loop {
-            match self.demuxer.next_packet() {
+        while !self.has_ended {
+            let packet = self.demuxer.next_packet();
+            // Only in a pipe does this show so late.
+            ensure!(!lock(&self.tally).format_changes, Foreign::FormatChanges);
+            match packet {
                 Ok(Some(packet)) if packet.track_id != self.track_id => {}
-                Ok(packet) => return Ok(packet),
+                Ok(Some(packet)) => return Ok(Some(packet)),
                 // Ogg streams may be chained, one after another.
                 Err(Error::ResetRequired) => {
                     let (track, codec) = codec_for(self.demuxer.default_track(TrackType::Audio))?;
@@ -107,57 +115,68 @@ impl Packets {
                 Err(Error::IoError(error)) if error.kind() != ErrorKind::UnexpectedEof => {
                     return Err(error.into());
                 }
-                Err(_) => {
-                    self.ends_badly = true;
-                    return Ok(None);
-                }
+                end => (self.has_ended, self.ends_badly) = (true, end.is_err()),
             }
         }
+        Ok(None)
     }
 
-    /// Demuxers pass over what fails its checksum. Silence in its place keeps the rest in time.
-    fn note_timestamp(&mut self, packet: &Packet) {
-        let (start, frames) = (packet.pts.get(), packet.block_dur().get());
-        let expected = self.next_timestamp.replace(start.saturating_add_unsigned(frames));
-        self.open_gap(start.saturating_sub(expected.unwrap_or(start)).max(0).unsigned_abs());
-    }
-
-    fn open_gap(&mut self, frames: u64) {
-        if frames <= LONGEST_GAP_S * u64::from(self.format.sample_rate_hz) {
-            self.gap_frames = frames;
+    /// The packet's samples, or if it is damaged, as many `frames` of silence.
+    fn decode_packet(&mut self, packet: &Packet, frames: u64) -> Result<Vec<f64>> {
+        let mut samples = Vec::new();
+        if !self.codec.decode(packet, &mut samples) {
+            let frames = frames.min(LONGEST_PACKET_FRAMES);
             self.damaged_frames += frames;
-        }
-    }
-
-    fn decode_packet(&mut self, packet: &Packet, samples: &mut Vec<f64>) -> Result<()> {
-        let start = samples.len();
-        if !self.codec.decode(packet, samples) {
-            return self.note_failure(packet.block_dur().get());
+            return Ok(vec![0.0; frames as usize * self.format.channels]);
         }
         let Format { sample_rate_hz, channels, .. } = self.codec.format()?;
         ensure!(
             (sample_rate_hz, channels) == (self.format.sample_rate_hz, self.format.channels),
-            foreign(CHANGES)
+            Foreign::FormatChanges
         );
-        self.silence_failures(samples, start);
-        Ok(())
+        Ok(samples)
     }
 
-    fn note_failure(&mut self, frames: u64) -> Result<()> {
-        let kind = self.demuxer.format_info().format;
-        if [FORMAT_ID_MP2, FORMAT_ID_MP3, FORMAT_ID_ADTS].contains(&kind) {
-            self.failed_frames += frames;
-            ensure!(self.format.seconds(self.failed_frames) <= LONGEST_FAILURE_S, foreign(CHANGES));
-        } else {
-            self.open_gap(frames);
+    /// Demuxers pass over what fails its checksum. Silence in its place keeps the rest in time.
+    fn next_counted(&mut self, notes: &mut Notes) -> Result<bool> {
+        let Some(packet) = self.next_packet()? else { return Ok(false) };
+        let (start, frames) = (packet.pts.get(), packet.block_dur().get());
+        let expected = self.next_timestamp.replace(start.saturating_add_unsigned(frames));
+        let missing_frames = start.saturating_sub(expected.unwrap_or(start)).max(0).unsigned_abs();
+        self.open_gap(self.format.seconds(missing_frames), notes);
+        self.damaged_frames += self.gap_frames;
+        self.waiting = self.decode_packet(&packet, frames)?;
+        Ok(true)
+    }
+
+    fn next_clocked(
+        &mut self,
+        (clock, timeline): &mut (Clock, Timeline<Vec<f64>>),
+        notes: &mut Notes,
+    ) -> Result<bool> {
+        while !timeline.is_ready()
+            && let Some(packet) = self.next_packet()?
+        {
+            let (start_s, stated_s) = clock.start_and_length_s(&packet);
+            let samples = self.decode_packet(&packet, self.format.frames(stated_s))?;
+            let length_s = self.format.seconds((samples.len() / self.format.channels) as u64);
+            timeline.push(start_s, length_s, samples);
         }
-        Ok(())
+        let Some(Placed { piece, jump_s, lag_s }) = timeline.pop() else {
+            notes.drift_s = timeline.drift_s();
+            return Ok(false);
+        };
+        self.open_gap(jump_s.max(0.0), notes);
+        self.trim.follow_clock(jump_s - self.format.seconds(self.gap_frames), lag_s);
+        self.waiting = piece;
+        Ok(true)
     }
 
-    fn silence_failures(&mut self, samples: &mut Vec<f64>, at: usize) {
-        let frames = mem::take(&mut self.failed_frames);
-        self.damaged_frames += frames;
-        samples.splice(at..at, iter::repeat_n(0.0, frames as usize * self.format.channels));
+    fn open_gap(&mut self, length_s: f64, notes: &mut Notes) {
+        match length_s <= LONGEST_GAP_S {
+            true => self.gap_frames = self.format.frames(length_s),
+            false => notes.warn_of_jump(length_s),
+        }
     }
 
     fn finish(&mut self, notes: &mut Notes) -> Result<()> {
@@ -169,12 +188,14 @@ impl Packets {
             );
             notes.warn_damaged(self.damaged_frames, &self.format);
         }
-        notes.has_losses |= self.ends_badly || self.trim.shortfall().is_some();
+        let tally = *lock(&self.tally);
         if let Some((frames, claimed_frames)) = self.trim.shortfall() {
             notes.warn_cut_short(frames, claimed_frames, &self.format);
-        } else if self.ends_badly {
-            notes.warnings.push("it is cut short or damaged at its end".into());
+            notes.has_losses = true;
+        } else if self.ends_badly || tally.is_cut_short {
+            notes.warn_of_loss("it is cut short or damaged at its end".into());
         }
+        notes.warn_unread(tally.unread_bytes);
         Ok(())
     }
 }
@@ -188,15 +209,18 @@ impl Decoder for Packets {
             let frames = self.gap_frames.min((BLOCK_SAMPLES / channels) as u64);
             self.gap_frames -= frames;
             samples.resize(start + frames as usize * channels, 0.0);
-        } else if let Some(packet) = self.waiting.take() {
-            self.decode_packet(&packet, samples)?;
-        } else if let Some(packet) = self.next_packet()? {
-            self.note_timestamp(&packet);
-            self.waiting = Some(packet);
-        } else if self.failed_frames > 0 {
-            self.silence_failures(samples, start);
+        } else if !self.waiting.is_empty() {
+            samples.append(&mut self.waiting);
         } else {
-            self.finish(notes)?;
+            let mut clock = self.clock.take();
+            let has_more = match &mut clock {
+                Some(clock) => self.next_clocked(clock, notes)?,
+                None => self.next_counted(notes)?,
+            };
+            self.clock = clock;
+            if !has_more {
+                self.finish(notes)?;
+            }
         }
         self.trim.apply(samples, start, channels);
         Ok(true)

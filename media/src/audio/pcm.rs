@@ -146,7 +146,7 @@ fn convert<A: Copy, B>(from: &[A], to: &mut [B], change: impl Fn(A) -> B) {
 }
 
 /// Compiles `work`, which must be inlined, for the widest vectors that this processor has.
-pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
 }
 

@@ -2,6 +2,7 @@
 
 use std::io::ErrorKind;
 use std::iter;
+use std::sync::{Arc, Mutex};
 
 use anyhow::{Result, ensure};
 use symphonia::core::codecs::audio::AudioCodecParameters;
@@ -10,12 +11,14 @@ use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::well_known::FORMAT_ID_FLAC;
 use symphonia::core::formats::{FormatReader, Track, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::meta::StandardTag::{Encoder, EncoderSettings};
 
-use super::foreign::{Scope, foreign};
+use super::codec::Codec;
+use super::foreign::{Foreign, Scope, foreign};
 use super::packets::{Packets, codec_for};
 use super::reader::{Length, Notes, Reader};
+use super::sieve::Sieve;
 use super::signature::Kind;
 use super::source::Source;
 use super::tracks::check_track;
@@ -24,17 +27,18 @@ use super::{flac, he_aac, mp4};
 use crate::audio::Container;
 
 pub const UNKNOWN: &str = "it is not WAV, AIFF, FLAC, MP3, Ogg Vorbis or M4A audio";
-/// How many packets of AAC to search for an upper half.
+/// How many packets are looked at to tell whether a file is ours.
 const SEARCHED_PACKETS: usize = 64;
 /// HE-AAC is made for output at up to 48 kHz, so its lower half has at most this rate.
 const HIGHEST_HALF_RATE_HZ: u32 = 24_000;
 
 pub fn open(mut source: Source, kind: Kind, index: usize, scope: Scope) -> Result<Reader> {
-    let movie = match kind {
+    let mut movie = match kind {
         Kind::Mp4 => mp4::inspect(&mut source, index, scope)?,
         _ => mp4::Movie::default(),
     };
-    let flac_head = if kind == Kind::Flac { flac::head(&mut source)? } else { None };
+    let may_be_flac = matches!(kind, Kind::Flac | Kind::Frames);
+    let flac_head = if may_be_flac { flac::head(&mut source)? } else { None };
     let (flac_blocks, flac_start) = flac_head.unzip();
     let mut notes = Notes { flac_blocks, ..Notes::default() };
     if flac_start.as_ref().is_some_and(Vec::is_empty)
@@ -45,7 +49,15 @@ pub fn open(mut source: Source, kind: Kind, index: usize, scope: Scope) -> Resul
         return Ok(Reader::new(format?, Length::Exact(0), container, notes, flac::Empty));
     }
 
-    let mut demuxer = probe(source, kind)?;
+    let (stream, tally, surveyed_frames): (Box<dyn MediaSource>, _, _) = if kind == Kind::Mp4 {
+        (Box::new(source), Arc::new(Mutex::new(movie.tally)), None)
+    } else {
+        let (source, frames) = survey(source, kind, scope)?;
+        let sieve = Sieve::new(source);
+        let tally = sieve.tally();
+        (Box::new(ReadOnlySource::new(sieve)), tally, frames)
+    };
+    let mut demuxer = probe(stream, kind)?;
     let tracks = audio_tracks(demuxer.as_ref(), &movie);
     if tracks.len() != 1 {
         scope.defer("it has several audio tracks, or none")?;
@@ -65,19 +77,48 @@ pub fn open(mut source: Source, kind: Kind, index: usize, scope: Scope) -> Resul
     notes.has_foreign_tags = notes.flac_blocks.is_none() && has_tags(demuxer.as_mut());
 
     let trim = Trim::new(demuxer.as_mut(), &track, movie.edit.as_ref(), format.sample_rate_hz);
-    let length = trim.frames().or(track.num_frames).map_or(Length::Unknown, Length::Claimed);
+    let length = trim
+        .frames()
+        .or(surveyed_frames)
+        .or(track.num_frames)
+        .map_or(Length::Unknown, Length::Claimed);
     let container = (demuxer.format_info().format == FORMAT_ID_FLAC).then_some(Container::Flac);
-    let mut packets = Packets::new(demuxer, codec, track.id, trim)?;
+    let mut packets = Packets::new(demuxer, codec, track.id, trim, tally, movie.clock.take())?;
     if container.is_some() {
         find_flac_start(&mut packets, flac_start.as_deref())?;
     } else if parameters.codec == CODEC_ID_AAC {
         check_plain_aac(&parameters, format.sample_rate_hz, &mut packets, scope)?;
     }
+    if container.is_none() && matches!(kind, Kind::Frames | Kind::Unknown) {
+        check_decodes(&parameters, &mut packets)?;
+    }
     Ok(Reader::new(format, length, container, notes, packets))
 }
 
-fn probe(source: Source, kind: Kind) -> Result<Box<dyn FormatReader>> {
-    let stream = MediaSourceStream::new(Box::new(source), Default::default());
+/// Turns a file down now if it would prove foreign later. Returns about how many frames it has.
+fn survey(source: Source, kind: Kind, scope: Scope) -> Result<(Source, Option<u64>)> {
+    if source.remaining().is_none() {
+        return Ok((source, None));
+    }
+    let (source, tally) = Sieve::survey(source)?;
+    ensure!(!tally.format_changes, Foreign::FormatChanges);
+    let is_mostly_unread = tally.frames > 0 && tally.unread_bytes > tally.sound_bytes;
+    if kind == Kind::Unknown && (tally.is_interrupted || is_mostly_unread) {
+        scope.defer(UNKNOWN)?;
+    }
+    Ok((source, Some(tally.frames).filter(|&frames| frames > 0)))
+}
+
+/// Frames that are whole and yet mostly fail use a part of their codec that is not built in.
+fn check_decodes(parameters: &AudioCodecParameters, packets: &mut Packets) -> Result<()> {
+    let (mut codec, first) = (Codec::new(parameters)?, packets.peek(SEARCHED_PACKETS)?);
+    let failures = first.iter().filter(|packet| !codec.decode(packet, &mut Vec::new())).count();
+    ensure!(2 * failures <= first.len(), foreign("it is damaged, or of a rare kind"));
+    Ok(())
+}
+
+fn probe(stream: Box<dyn MediaSource>, kind: Kind) -> Result<Box<dyn FormatReader>> {
+    let stream = MediaSourceStream::new(stream, Default::default());
     let probe = symphonia::default::get_probe();
     probe.probe(&Hint::new(), stream, Default::default(), Default::default()).map_err(|error| {
         match error {

@@ -7,6 +7,7 @@ use flac_codec::metadata::fields::CHANNEL_MASK;
 use flac_codec::metadata::{BlockList, ChannelMask};
 use symphonia::core::formats::FormatReader;
 
+use super::appended::{TAG_WINDOW_BYTES, tag_bytes};
 use super::reader::{Decoder, Notes};
 use super::source::Source;
 use crate::audio::{Encoding, Format, flac_default_mask};
@@ -19,6 +20,8 @@ pub fn head(source: &mut Source) -> Result<Option<(BlockList, Vec<u8>)>> {
     if source.remaining().is_none() {
         return Ok(None);
     }
+    let tag_bytes = tag_bytes(source.peek(TAG_WINDOW_BYTES)?).unwrap_or(0);
+    source.skip(tag_bytes as u64)?;
     let mut buffered = BufReader::new(&mut *source);
     let blocks = BlockList::read(&mut buffered).ok();
     let mut frame_start = Vec::new();

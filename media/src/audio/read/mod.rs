@@ -17,6 +17,7 @@ mod mp4;
 mod packets;
 mod packing;
 mod reader;
+mod sieve;
 mod signature;
 mod source;
 mod surround_vorbis;
@@ -32,11 +33,11 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use symphonia::core::io::{MediaSource, ReadOnlySource};
 
-use super::{extension, is_standard_stream};
+use crate::paths::{extension, is_standard_stream};
 use foreign::foreign;
 pub use foreign::{Foreign, Scope};
-pub(super) use reader::Length;
-pub use reader::Reader;
+pub use mp4::unread_bytes_of_mp4;
+pub use reader::{BLOCK_SAMPLES, Decoder, Length, Notes, Reader};
 use signature::{Kind, SIGNATURE_BYTES};
 use source::Source;
 pub use tracks::{check_track, list_tracks};
@@ -77,7 +78,7 @@ pub fn open_source(
             chunked::open(source, dialect)
         }
         Kind::Foreign(name) => Err(foreign(format_args!("it is {name}"))),
-        Kind::Unknown if scope == Scope::Best || !may_search => Err(foreign(compressed::UNKNOWN)),
+        Kind::Unknown if !may_search => Err(foreign(compressed::UNKNOWN)),
         kind => compressed::open(source, kind, track, scope),
     }
 }

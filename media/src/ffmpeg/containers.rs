@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::codecs::Codec::{self, *};
-use crate::audio::extension;
+use crate::paths::extension;
 
 pub struct Container {
     /// The first is the usual one.

@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 use std::path::Path;
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, LazyLock, Mutex};
 use std::thread::{self, JoinHandle};
 
 use anyhow::{Context, Result, bail};
@@ -26,6 +26,8 @@ const HOW_TO_INSTALL: &str = if cfg!(windows) {
 /// After these, some versions still exit as if all were well.
 const WRITE_FAILURES: [&str; 3] =
     ["Error writing trailer", "Error closing file", "av_interleaved_write_frame"];
+/// FFmpeg 8.0 says this at the end of healthy Opus in Matroska. Its decoder has other words for damage.
+const FALSE_ALARM: &str = "Error parsing Opus packet header";
 const LONGEST_COMPLAINT_CHARS: usize = 200;
 
 #[derive(Debug, thiserror::Error)]
@@ -34,6 +36,21 @@ const LONGEST_COMPLAINT_CHARS: usize = 200;
      or from https://ffmpeg.org/download.html"
 )]
 pub struct NotInstalled(&'static str);
+
+/// FFmpeg has run, and has failed.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Failure(pub String);
+
+/// Whether both programs are there, and start.
+pub fn is_installed() -> bool {
+    static IS_INSTALLED: LazyLock<bool> = LazyLock::new(|| {
+        [Call::ffmpeg(), Call::ffprobe()]
+            .iter_mut()
+            .all(|call| call.words("-version").output().is_ok())
+    });
+    *IS_INSTALLED
+}
 
 /// With the prefix, a name is never taken for an option or for an address.
 pub fn file_name(path: &Path) -> OsString {
@@ -144,8 +161,8 @@ impl Process {
         let complaint = (!log.lines.is_empty()).then(|| log.lines.join("; "));
         match complaint.map(|complaint| format!("FFmpeg says \"{complaint}\"")) {
             complaint if status.success() && !log.has_write_failure => Ok(complaint),
-            Some(complaint) => bail!(complaint),
-            None => bail!("FFmpeg stopped without a word ({status})"),
+            Some(complaint) => bail!(Failure(complaint)),
+            None => bail!(Failure(format!("FFmpeg stopped without a word ({status})"))),
         }
     }
 }
@@ -168,7 +185,9 @@ impl Log {
         let mut log = Self::default();
         for line in BufReader::new(messages).split(b'\n').map_while(Result::ok) {
             let line = tidy(&String::from_utf8_lossy(&line), file_names);
-            let is_news = !line.is_empty() && !line.starts_with("Last message repeated");
+            let is_news = !line.is_empty()
+                && line != FALSE_ALARM
+                && !line.starts_with("Last message repeated");
             if is_news && !log.has_write_failure && !log.lines.contains(&line) {
                 log.has_write_failure = WRITE_FAILURES.iter().any(|words| line.contains(words));
                 log.lines.truncate(1);
