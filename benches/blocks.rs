@@ -36,7 +36,7 @@ fn main() {
     let cases = [
         ("Defaults", Settings::default(), false),
         ("Low latency", Settings::default(), true),
-        ("Reverb", settings(|s| s.reverb_db = 12.0), false),
+        ("De-reverb", settings(|s| s.reverb_db = 12.0), false),
         ("Dearest", dearest, false),
     ];
     println!("| Noise | Controls | Stereo | Mean | 99th percentile | 99.9th |");

@@ -35,6 +35,9 @@ mod papers;
 mod params;
 #[cfg(feature = "plugin")]
 mod plugin;
+#[cfg(any(feature = "cli", feature = "plugin"))]
+#[doc(hidden)]
+pub mod presets;
 
 #[doc(hidden)]
 pub use engine::controls;

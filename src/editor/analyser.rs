@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use crate::Tones;
+use super::noise_fall::NoiseFall;
+use super::overload::{Overload, WARNING_HOLD_S};
 use crate::dsp::row::Row;
 use crate::dsp::units::power_to_db;
 use crate::dsp::windowed_fft::Periodogram;
@@ -10,6 +11,7 @@ use crate::engine::sample::usable;
 use crate::params::feed::{
     MAX_CHANNELS, PACKET_SAMPLES, Packet, SPECTRUM_POINTS, StreamFormat, point_hz,
 };
+use crate::{Microphones, Repairs, Settings, Tones};
 
 /// One column of the spectrogram.
 pub const FRAME_S: f32 = 0.016;
@@ -25,6 +27,13 @@ const SILENT_POWER: f32 = 1e-20;
 
 /// In dB of full-scale power per hertz, at each of the feed's points.
 pub type Spectrum = [f32; SPECTRUM_POINTS];
+
+/// What one trace held in one frame.
+struct Frame {
+    spectrum: Spectrum,
+    level_db: f32,
+    peak_db: f32,
+}
 
 /// The input or the output.
 pub struct Trace {
@@ -62,8 +71,8 @@ impl Trace {
         }
     }
 
-    /// Measures the oldest window, moves on by a frame, and returns that window's own spectrum.
-    fn measure(&mut self, periodogram: &mut Periodogram, format: StreamFormat) -> Spectrum {
+    /// Measures the oldest window, and moves on by a frame.
+    fn measure(&mut self, periodogram: &mut Periodogram, format: StreamFormat) -> Frame {
         let rate_hz = format.sample_rate_hz as f32;
         let (window_samples, frame_samples) =
             (window_samples(format), (FRAME_S * rate_hz) as usize);
@@ -84,7 +93,8 @@ impl Trace {
         self.power += (power - self.power) * FRAME_S / LEVEL_FOLLOW_S;
         self.peak_db =
             power_to_db(peak).max(self.peak_db - PEAK_FALL_DB_PER_S * FRAME_S).max(SILENT_DB);
-        density.map(power_to_db)
+        let [level_db, peak_db] = [power, peak].map(power_to_db);
+        Frame { spectrum: density.map(power_to_db), level_db, peak_db }
     }
 }
 
@@ -113,6 +123,12 @@ pub struct Analyser {
     pub input: Trace,
     pub output: Trace,
     pub tones: Tones,
+    pub repairs: Repairs,
+    /// Counts down from the last time that the input was clipped.
+    clipped_left_s: f32,
+    pub microphones: Microphones,
+    pub noise_fall: NoiseFall,
+    pub overload: Overload,
     periodogram: Periodogram,
 }
 
@@ -124,19 +140,41 @@ impl Analyser {
             input: Trace::new(format.latency_samples),
             output: Trace::new(0),
             tones: Tones::default(),
+            repairs: Repairs::default(),
+            clipped_left_s: 0.0,
+            microphones: Microphones::default(),
+            noise_fall: NoiseFall::default(),
+            overload: Overload::default(),
             periodogram: Periodogram::new(window_samples(format)),
         }
     }
 
+    pub fn was_clipped(&self) -> bool {
+        self.clipped_left_s > 0.0
+    }
+
     /// Returns the spectra of the input and the output, when the packet completes a frame.
-    pub fn push(&mut self, packet: &Packet) -> Option<[Spectrum; 2]> {
-        self.tones = packet.tones;
+    pub fn push(&mut self, packet: &Packet, settings: &Settings) -> Option<[Spectrum; 2]> {
+        (self.tones, self.repairs, self.microphones) =
+            (packet.tones, packet.repairs, packet.microphones);
         self.input.push(&packet.input[..self.format.channels]);
         self.output.push(&packet.output[..self.format.channels]);
-        (self.output.samples[0].len() >= window_samples(self.format)).then(|| {
-            [&mut self.input, &mut self.output]
-                .map(|trace| trace.measure(&mut self.periodogram, self.format))
-        })
+        if self.output.samples[0].len() < window_samples(self.format) {
+            return None;
+        }
+        let [input, output] = [&mut self.input, &mut self.output]
+            .map(|trace| trace.measure(&mut self.periodogram, self.format));
+        if !settings.removed && input.level_db > QUIETEST_DB {
+            let gain_db = if settings.bypass { 0.0 } else { settings.gain_db };
+            self.noise_fall.push(input.level_db, output.level_db - gain_db);
+            self.overload.push(output.peak_db, gain_db);
+            self.clipped_left_s = if self.repairs.is_clipped {
+                WARNING_HOLD_S
+            } else {
+                self.clipped_left_s - FRAME_S
+            };
+        }
+        Some([input.spectrum, output.spectrum])
     }
 }
 
@@ -156,15 +194,18 @@ mod tests {
                 let sine = |peak: f32| {
                     [std::array::from_fn(|at| peak * (std::f32::consts::TAU * cycles(at)).sin()); 2]
                 };
-                analyser.push(&Packet {
-                    repairs: Default::default(),
-                    format,
-                    follows_gap: false,
-                    tones: Tones::default(),
-                    microphones: crate::Microphones::default(),
-                    input: sine(1.0),
-                    output: sine(0.1),
-                });
+                analyser.push(
+                    &Packet {
+                        repairs: Repairs::default(),
+                        format,
+                        follows_gap: false,
+                        tones: Tones::default(),
+                        microphones: Microphones::default(),
+                        input: sine(1.0),
+                        output: sine(0.1),
+                    },
+                    &Settings::default(),
+                );
             }
             assert!((analyser.input.level_db() + 3.01).abs() < 0.1);
             assert!((analyser.output.level_db() + 23.01).abs() < 0.1);

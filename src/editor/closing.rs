@@ -12,6 +12,8 @@ use nice_plug::editor::{EditorHandle, ParentWindowHandle, SpawnedEditor};
 use nice_plug_egui::EguiEditorHandle;
 use nice_plug_egui::baseview::{Error, Window};
 
+use super::resizing::Courier;
+
 /// In case the thread is itself waiting for the host.
 const LONGEST_WAIT: Duration = Duration::from_secs(2);
 
@@ -36,8 +38,12 @@ impl Token {
 }
 
 impl Waiter {
-    pub fn guard(self, spawned: SpawnedEditor<EguiEditorHandle>) -> SpawnedEditor<Handle> {
-        SpawnedEditor { handle: Handle(spawned.handle), window: (spawned.window, self) }
+    pub fn guard(
+        self,
+        spawned: SpawnedEditor<EguiEditorHandle>,
+        courier: Option<Courier>,
+    ) -> SpawnedEditor<Handle> {
+        SpawnedEditor { handle: Handle(spawned.handle), window: (spawned.window, self, courier) }
     }
 }
 
@@ -51,10 +57,10 @@ impl Drop for Waiter {
 pub struct Handle(EguiEditorHandle);
 
 impl EditorHandle for Handle {
-    type Window = (Window, Waiter);
+    type Window = (Window, Waiter, Option<Courier>);
     type Error = Error;
 
-    fn run_until_closed((window, _waiter): Self::Window) -> Result<(), Error> {
+    fn run_until_closed((window, _waiter, _): Self::Window) -> Result<(), Error> {
         EguiEditorHandle::run_until_closed(window)
     }
 
@@ -72,6 +78,7 @@ impl EditorHandle for Handle {
 
     fn host_main_thread_callback(&self, window: &Self::Window) {
         self.0.host_main_thread_callback(&window.0);
+        window.2.iter().for_each(Courier::deliver);
     }
 
     fn set_size(&self, size: NativeSize<u32>, window: &Self::Window) -> Result<(), Error> {

@@ -25,7 +25,6 @@ pub fn show(ui: &mut Ui, deck: &Deck) {
         if let Some(other) = comparison.other.replace(playing).filter(|_| swaps) {
             deck.parameters.recall(deck.setter, &other);
         }
-        deck.parameters.workspace.lock().comparison = comparison;
-        deck.parameters.changes.note();
+        deck.parameters.change_comparison(comparison);
     }
 }

@@ -1,19 +1,14 @@
-//! Where each knob and switch lies.
+//! Shows any row of the table of controls.
 
-use egui::{Label, Rect, RichText, Ui};
+use egui::{Rect, Ui};
 use nice_plug::prelude::ParamSetter;
 
 use super::knob::Knob;
 use super::switch::Switch;
-use super::theme::{self, Cut, region};
-use crate::controls::{
-    BYPASS, CMSE_THRESHOLD, ControlRow, GAIN, HUM, ITERATIONS, LINK, LISTEN, LPC_ORDER, REDUCTION,
-    REVERB, ROBUST_GAIN,
-};
+use super::theme::region;
+use crate::controls::ControlRow;
 use crate::params::{Parameter, Parameters};
-use crate::{Method, Settings, Tones};
-
-const SWITCH_ROW_HEIGHT: f32 = 24.0;
+use crate::{Method, Settings};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
@@ -63,40 +58,5 @@ impl Deck<'_> {
             Parameter::Noise(_) => {}
         }
         ui
-    }
-
-    /// There are no `tones` to tell of while nothing plays.
-    pub fn main_controls(&self, ui: &mut Ui, rect: Rect, tones: Option<Tones>) {
-        ui.painter().rect_filled(rect, theme::ROUNDING, theme::CARD);
-        let mut rect = rect.shrink(theme::GAP + 2.0);
-        let hum_row = rect.cut_bottom(SWITCH_ROW_HEIGHT);
-        for (column, row) in rect.columns::<2>().into_iter().zip([REDUCTION, REVERB]) {
-            self.control(ui, column.shrink2(egui::vec2(7.0, 0.0)), row, Shape::Large);
-        }
-
-        let mut hum_row = self.control(ui, hum_row, HUM, Shape::Row);
-        let is_on = hum_row.is_enabled() && self.parameters.controls.settings().hum;
-        if let Some(tones) = tones.filter(|_| is_on) {
-            let between = hum_row.max_rect().shrink2(egui::vec2(50.0, 0.0));
-            let colour = if tones.is_empty() { theme::DIM_TEXT } else { theme::TONE };
-            let text = RichText::new(tones.to_string()).font(theme::CONTROL_NAME).color(colour);
-            hum_row.put(between.translate(egui::vec2(-10.0, 0.0)), Label::new(text).truncate());
-        }
-    }
-
-    pub fn filter(&self, ui: &mut Ui, rect: Rect) {
-        let columns = theme::card(ui, rect, "KALMAN FILTER").columns::<4>().into_iter();
-        for (column, row) in columns.zip([LPC_ORDER, ITERATIONS, CMSE_THRESHOLD, ROBUST_GAIN]) {
-            self.control(ui, column, row, Shape::Column);
-        }
-    }
-
-    pub fn output(&self, ui: &mut Ui, rect: Rect) {
-        let mut rows = theme::card(ui, rect, "OUTPUT").shrink2(egui::vec2(2.0, 6.0));
-        self.control(ui, rows.cut_left(rows.width() * 0.36), GAIN, Shape::Column);
-        let height = ((rows.height() - 2.0 * theme::GAP) / 3.0).max(SWITCH_ROW_HEIGHT);
-        for row in [LINK, LISTEN, BYPASS] {
-            self.control(ui, rows.cut_top(height), row, Shape::Row);
-        }
     }
 }

@@ -1,30 +1,45 @@
-//! The row above the displays: the name, presets and A/B.
+//! The row above the displays: the name, Undo, presets and A/B.
 
-use egui::{Rect, RichText, Stroke, Ui, pos2, vec2};
+use egui::{Label, Rect, RichText, Stroke, Ui, pos2, vec2};
 
 use super::deck::Deck;
-use super::theme::{self, row};
-use super::{comparison, preset_menu};
-use crate::params::Edition;
+use super::presets::PresetMenu;
+use super::status::Status;
+use super::theme::{self, Cut, row};
+use super::{comparison, undo};
+use crate::params::{Direction, Edition};
 
-pub fn title_row(ui: &mut Ui, rect: Rect, deck: &Deck) {
-    let mut left = row(ui, rect);
-    logo(&mut left);
-    let edition = deck.parameters.edition;
+pub const HEIGHT: f32 = 30.0;
+const CONTROLS_WIDTH: f32 = 586.0;
+
+/// Returns which of Undo and Redo was pressed.
+pub fn show(
+    ui: &mut Ui,
+    mut rect: Rect,
+    deck: &Deck,
+    presets: &mut PresetMenu,
+    status: &mut Status,
+) -> Option<Direction> {
+    title(&mut row(ui, rect.cut_left(rect.width() - CONTROLS_WIDTH)), deck.parameters.edition);
+    let mut ui = row(ui, rect);
+    let pressed = undo::buttons(&mut ui, deck.parameters);
+    ui.add_space(1.5 * theme::GAP);
+    presets.show(&mut ui, deck, status);
+    ui.add_space(1.5 * theme::GAP);
+    comparison::show(&mut ui, deck);
+    pressed
+}
+
+fn title(ui: &mut Ui, edition: Edition) {
+    logo(ui);
     let purpose = match edition {
         Edition::Kalmer => "voice denoiser",
         Edition::Lab => "the papers' methods",
         Edition::Live => "for hearing yourself",
     };
-    left.label(RichText::new(edition.name().to_uppercase()).size(21.0).extra_letter_spacing(3.0));
-    left.add_space(4.0);
-    left.weak(purpose);
-
-    let controls = rect.with_min_x(rect.right() - 376.0);
-    let mut right = row(ui, controls);
-    preset_menu::show(&mut right, deck);
-    right.add_space(2.0 * theme::GAP);
-    comparison::show(&mut right, deck);
+    ui.label(RichText::new(edition.name().to_uppercase()).size(20.0).extra_letter_spacing(2.5));
+    ui.add_space(2.0);
+    ui.add(Label::new(RichText::new(purpose).font(theme::CONTROL_NAME).weak()).truncate());
 }
 
 /// A wave that calms down.

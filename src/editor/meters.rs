@@ -1,4 +1,4 @@
-//! Input, output and reduction meters.
+//! The meters of the input, the output and the noise's fall.
 
 use std::ops::RangeInclusive;
 
@@ -8,6 +8,7 @@ use super::analyser::{Analyser, Trace};
 use super::theme::{self, Cut};
 use crate::Settings;
 
+pub const HEIGHT: f32 = 26.0;
 const LEVELS_DB: RangeInclusive<f32> = -80.0..=0.0;
 
 struct Meter {
@@ -19,39 +20,40 @@ struct Meter {
     peak_db: Option<f32>,
 }
 
-pub fn show(ui: &Ui, rect: Rect, analyser: Option<&Analyser>) {
-    let level = |name, colour, trace: Option<&Trace>| Meter {
-        name,
-        help: "The average level in dB of full scale, with a tick at the recent peak.",
-        colour,
-        scale_db: LEVELS_DB,
-        value_db: trace.filter(|trace| trace.is_sounding()).map(Trace::level_db),
-        peak_db: trace.map(|trace| trace.peak_db),
-    };
-    let input = level("Input", theme::INPUT, analyser.map(|analyser| &analyser.input));
-    let output = level("Output", theme::OUTPUT, analyser.map(|analyser| &analyser.output));
-    let reduction = Meter {
-        name: "Reduced by",
-        help: "How much quieter the output is. It should rise in pauses and fall near 0 during words.",
+pub fn levels(ui: &Ui, mut rect: Rect, analyser: Option<&Analyser>) {
+    let traces = [
+        ("In", theme::INPUT, analyser.map(|analyser| &analyser.input)),
+        ("Out", theme::OUTPUT, analyser.map(|analyser| &analyser.output)),
+    ];
+    let height = (rect.height() - theme::GAP) / 2.0;
+    for (name, colour, trace) in traces {
+        let meter = Meter {
+            name,
+            help: "The average level in dB of full scale, with a tick at the recent peak.",
+            colour,
+            scale_db: LEVELS_DB,
+            value_db: trace.filter(|trace| trace.is_sounding()).map(Trace::level_db),
+            peak_db: trace.map(|trace| trace.peak_db),
+        };
+        meter.show(ui, rect.cut_top(height));
+    }
+}
+
+pub fn noise_fall(ui: &Ui, rect: Rect, analyser: Option<&Analyser>) {
+    let meter = Meter {
+        name: "Noise down by",
+        help: "How far the noise falls. It is measured in the pauses, and holds during words.",
         colour: theme::NOISE,
         scale_db: Settings::REDUCTION_DB,
-        value_db: input
-            .value_db
-            .zip(output.value_db)
-            .map(|(input, output)| (input - output).max(0.0)),
+        value_db: analyser.and_then(|analyser| analyser.noise_fall.db),
         peak_db: None,
     };
-
-    let mut rows = theme::card(ui, rect, "LEVELS").shrink2(vec2(2.0, 2.0));
-    let height = (rows.height() - 2.0 * theme::GAP) / 3.0;
-    for meter in [input, output, reduction] {
-        let row = rows.cut_top(height);
-        meter.show(ui, Rect::from_center_size(row.center(), vec2(row.width(), 26.0)));
-    }
+    meter.show(ui, rect);
 }
 
 impl Meter {
     fn show(&self, ui: &Ui, rect: Rect) {
+        let rect = Rect::from_center_size(rect.center(), vec2(rect.width(), HEIGHT));
         let (painter, bar) = (ui.painter(), rect.with_min_y(rect.bottom() - 8.0));
         let reading =
             self.value_db.map_or("–".to_owned(), |db| format!("{} dB", db.round() as i32));

@@ -11,7 +11,7 @@ use crate::controls::{
 };
 use crate::params::{Choice, LabControls, Sound, set_in_one_gesture};
 
-pub const HEIGHT: f32 = 40.0;
+pub const HEIGHT: f32 = 36.0;
 /// What a paper has a value for.
 const PAPERS_CONTROLS: [&ControlRow; 6] =
     [REDUCTION, SENSITIVITY, LPC_ORDER, ITERATIONS, CMSE_THRESHOLD, ROBUST_GAIN];

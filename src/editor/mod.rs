@@ -1,20 +1,29 @@
 //! The egui editor.
 
+mod advice;
 mod analyser;
 mod app;
+mod chain;
 mod closing;
 mod comparison;
 mod deck;
-mod file_chooser;
+mod file_dialog;
 mod header;
 mod keys;
 mod knob;
+mod learning;
 mod library;
 mod meters;
 mod method_row;
-mod preset_menu;
+mod microphones;
+mod noise_fall;
+mod overload;
+mod presets;
 mod profile_files;
 mod profile_panel;
+mod question;
+mod repair;
+mod resizing;
 mod route_row;
 mod spectrogram;
 mod spectrum;
@@ -23,6 +32,8 @@ mod switch;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod typing;
+mod undo;
 mod window;
 
 pub use window::Window;

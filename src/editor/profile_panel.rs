@@ -1,159 +1,89 @@
-//! Choosing the noise source, and learning a profile from the audio that the feed brings.
+//! The choice of the noise's source, and the profile's buttons.
 
-use egui::{Button, ProgressBar, Rect, RichText, TextWrapMode, Ui};
-use nice_plug::prelude::ParamSetter;
+use egui::{Button, Color32, ProgressBar, Rect, RichText, TextWrapMode, Ui};
 
-use super::file_chooser::Transfer;
+use super::deck::Deck;
+use super::file_dialog::Transfer;
+use super::learning::{Learning, put_to_use};
 use super::profile_files::ProfileFiles;
 use super::status::{Message, Status};
-use super::theme::{self, Cut};
-use crate::params::Parameters;
-use crate::params::feed::{Packet, StreamFormat};
-use crate::{NoiseSource, ProfileLearner};
+use super::theme::{self, Cut, GAP};
+use crate::NoiseSource;
 
 /// The progress bar is full here. More does no harm.
 const ENOUGH_S: f32 = 3.0;
-/// The silence that tells the learner not to join the two sides of a gap.
-const GAP_S: f32 = 0.01;
 
 #[derive(Default)]
 pub struct ProfilePanel {
-    is_learning: bool,
-    section: Option<(StreamFormat, ProfileLearner)>,
+    pub learning: Option<Learning>,
     pub files: ProfileFiles,
 }
 
 impl ProfilePanel {
     pub fn is_learning(&self) -> bool {
-        self.is_learning
+        self.learning.is_some()
     }
 
-    pub fn push(&mut self, packet: &Packet, parameters: &Parameters, status: &mut Status) {
-        if !self.is_learning {
-            return;
-        }
-        let format = packet.format;
-        if let Some((_, learner)) = self.section.take_if(|(started_as, _)| *started_as != format) {
-            status.tell(keep(&learner, parameters).unwrap_or_else(|refusal| refusal));
-        }
-        if self.section.is_none() {
-            self.section = ProfileLearner::new(format.sample_rate_hz, format.channels)
-                .ok()
-                .map(|learner| (format, learner));
-        }
-        if let Some((_, learner)) = &mut self.section {
-            // The blocks have the learner's own format, so it takes them.
-            if packet.follows_gap {
-                let _ =
-                    learner.push(&vec![
-                        vec![0.0; (GAP_S * format.sample_rate_hz as f32) as usize];
-                        format.channels
-                    ]);
-            }
-            let _ = learner.push(&packet.input[..format.channels]);
-        }
-    }
-
-    /// Stops learning. Returns what to tell the user, as an error if nothing was learned.
-    pub fn finish(&mut self, parameters: &Parameters) -> Result<Message, Message> {
-        self.is_learning = false;
-        let silent = || {
-            Message::warning(
-                "Nothing was learned: no audio arrived. Play room tone while Learn is on.",
-            )
-        };
-        keep(&self.section.take().ok_or_else(silent)?.1, parameters)
-    }
-
-    pub fn show(
-        &mut self,
-        ui: &mut Ui,
-        parameters: &Parameters,
-        setter: &ParamSetter,
-        status: &mut Status,
-    ) {
+    pub fn show(&mut self, ui: &mut Ui, deck: &Deck, status: &mut Status) {
         let mut rect = ui.max_rect();
-        let button_height = 24.0;
-        choose_source(ui, rect.cut_top(button_height), parameters, setter);
-        let [import, export] = rect.cut_bottom(button_height).columns();
-        let [learn, clear] = rect.cut_bottom(button_height).columns();
-        let learned_s = parameters.profile.seconds();
+        let height = ((rect.height() + GAP) / 3.0 - GAP).min(36.0);
+        self.progress(ui, rect.cut_top(height), deck);
+        let [learn, clear] = rect.cut_top(height).columns();
+        let [import, export] = rect.cut_top(height).columns();
+        let (has_profile, may_ask) =
+            (deck.parameters.profile.seconds().is_some(), !self.files.is_asking());
 
-        self.progress(ui, rect, learned_s);
-
-        let button =
-            Button::new(if self.is_learning { "Stop" } else { "Learn" }).selected(self.is_learning);
-        if press(
-            ui,
-            learn,
-            button,
-            true,
-            "Captures room tone while it is on. Play a few seconds with no voice; several sections add up.",
-        ) {
-            self.toggle_learning(parameters, setter, status);
+        let button = Button::new(if self.is_learning() { "Stop" } else { "Learn" });
+        let help = "Captures room tone while it is on. Play a few seconds with no voice; several \
+                    sections add up. Neural needs no profile, and uses one only for Hum.";
+        if press(ui, learn, button.selected(self.is_learning()), true, help) {
+            self.toggle_learning(deck, status);
         }
-        if press(
-            ui,
-            clear,
-            Button::new("Clear"),
-            learned_s.is_some(),
-            "Forgets every learned section.",
-        ) {
-            parameters.change_profile(None);
-            status.tell(Message::notice("The profile is cleared."));
+        if press(ui, clear, Button::new("Clear"), has_profile, "Forgets every learned section.") {
+            deck.parameters.change_profile(None);
+            status.tell(Message::notice("The profile is cleared. Undo brings it back."));
         }
-        if press(
-            ui,
-            import,
-            Button::new("Import"),
-            !self.files.is_asking(),
-            "Opens a profile file, in place of what has been learned.",
-        ) {
+        let help = "Opens a profile file, in place of what has been learned.";
+        if press(ui, import, Button::new("Import"), may_ask, help) {
             self.files.ask(Transfer::Import);
         }
-        if press(
-            ui,
-            export,
-            Button::new("Export"),
-            learned_s.is_some() && !self.files.is_asking(),
-            "Saves the profile, for other tracks or the command line.",
-        ) {
+        let help = "Saves the profile, for other tracks or the command line.";
+        if press(ui, export, Button::new("Export"), has_profile && may_ask, help) {
             self.files.ask(Transfer::Export);
         }
     }
 
-    fn toggle_learning(
-        &mut self,
-        parameters: &Parameters,
-        setter: &ParamSetter,
-        status: &mut Status,
-    ) {
-        if !self.is_learning {
-            self.is_learning = true;
+    fn toggle_learning(&mut self, deck: &Deck, status: &mut Status) {
+        let Some(learning) = self.learning.take() else {
+            self.learning = Some(Learning::default());
             return status.clear();
-        }
-        let outcome = self.finish(parameters);
-        if outcome.is_ok() {
-            parameters.controls.choose_noise(setter, NoiseSource::Profile);
-        }
-        status.tell(outcome.unwrap_or_else(|refusal| refusal));
+        };
+        status.tell(match learning.finish(deck.parameters) {
+            Ok(news) => news.and(put_to_use(deck)),
+            Err(refusal) => refusal,
+        });
     }
 
-    fn progress(&self, ui: &mut Ui, rect: Rect, learned_s: Option<f32>) {
-        let section_s = self.section.as_ref().map_or(0.0, |(_, learner)| learner.seconds());
-        let (seconds, text) = match learned_s {
-            _ if self.is_learning => (section_s, format!("Learning: {section_s:.1} s")),
-            Some(seconds) => (seconds, format!("{seconds:.1} s learned")),
-            None => (0.0, "No profile yet".to_owned()),
+    fn progress(&self, ui: &mut Ui, rect: Rect, deck: &Deck) {
+        let is_neural = deck.parameters.controls.settings().noise == NoiseSource::Neural;
+        let section_s = self.learning.as_ref().map(Learning::seconds);
+        let (seconds, text) = match (section_s, deck.parameters.profile.seconds()) {
+            (Some(seconds), _) => (seconds, format!("Learning: {seconds:.1} s")),
+            (_, Some(seconds)) if is_neural => {
+                (seconds, format!("{seconds:.1} s learned, for Hum"))
+            }
+            (_, Some(seconds)) => (seconds, format!("{seconds:.1} s learned")),
+            (_, None) if is_neural => (0.0, "Neural needs none".to_owned()),
+            (_, None) => (0.0, "No profile yet".to_owned()),
         };
         let bar = ProgressBar::new(seconds / ENOUGH_S).text(RichText::new(text).small());
         let fill =
-            if seconds > 0.0 { ui.visuals().selection.bg_fill } else { egui::Color32::TRANSPARENT };
+            if seconds > 0.0 { ui.visuals().selection.bg_fill } else { Color32::TRANSPARENT };
         ui.put(rect, bar.fill(fill).corner_radius(4).desired_height(rect.height()));
     }
 }
 
-fn choose_source(ui: &mut Ui, mut row: Rect, parameters: &Parameters, setter: &ParamSetter) {
+pub fn choose_source(ui: &mut Ui, deck: &Deck) {
     let sources = [
         (
             "Adaptive",
@@ -172,15 +102,15 @@ fn choose_source(ui: &mut Ui, mut row: Rect, parameters: &Parameters, setter: &P
         ),
     ];
     // Three names only just fit the smallest window.
-    let mut ui = theme::region(ui, row, true);
+    let mut row = ui.max_rect();
     ui.spacing_mut().button_padding.x = 1.0;
     let widest = row.cut_left(row.width() * 0.36);
     let places = [widest].into_iter().chain(row.columns::<2>());
-    let noise = parameters.controls.settings().noise;
+    let noise = deck.parameters.controls.settings().noise;
     for (rect, (name, choice, help)) in places.zip(sources) {
         let button = Button::new(RichText::new(name).small()).wrap_mode(TextWrapMode::Extend);
-        if press(&mut ui, rect, button.selected(noise == choice), true, help) {
-            parameters.controls.choose_noise(setter, choice);
+        if press(ui, rect, button.selected(noise == choice), true, help) {
+            deck.parameters.controls.choose_noise(deck.setter, choice);
         }
     }
 }
@@ -188,28 +118,4 @@ fn choose_source(ui: &mut Ui, mut row: Rect, parameters: &Parameters, setter: &P
 fn press(ui: &mut Ui, rect: Rect, button: Button, enabled: bool, help: &str) -> bool {
     let response = theme::region(ui, rect, enabled).put(rect, button);
     response.on_hover_text(help).on_disabled_hover_text(help).clicked()
-}
-
-/// Adds a finished section to the profile, unless it is refused.
-fn keep(learner: &ProfileLearner, parameters: &Parameters) -> Result<Message, Message> {
-    let mut profile = learner
-        .profile()
-        .map_err(|cause| Message::warning(format!("Nothing was learned: {cause}.")))?;
-    if let Some(mut earlier) = parameters.profile.get() {
-        earlier.add(&profile);
-        profile = earlier;
-    }
-    let summary = format!(
-        "The profile holds {:.1} s of noise at {:.0} dB.",
-        profile.seconds(),
-        profile.level_db()
-    );
-    parameters.change_profile(Some(profile));
-    Ok(if learner.sounds_like_speech() {
-        Message::warning(
-            "That section sounds like speech, which will thin the voice. Press Clear, and learn from a pause.",
-        )
-    } else {
-        Message::notice(summary)
-    })
 }

@@ -1,4 +1,4 @@
-//! The last few seconds before and after, side by side and scrolling.
+//! The last few seconds before and after, side by side. They scroll while there is sound.
 
 use egui::{
     Align2, Color32, ColorImage, Rect, TextureHandle, TextureOptions, Ui, pos2, remap_clamp, vec2,
@@ -11,6 +11,8 @@ use crate::params::feed::SPECTRUM_POINTS;
 
 const SPAN_S: f32 = 5.0;
 const COLUMNS: usize = (SPAN_S / FRAME_S) as usize;
+/// Of a silence, this much is drawn when the sound comes back.
+const GAP_COLUMNS: usize = (0.3 / FRAME_S) as usize;
 const SCALE_DB: std::ops::RangeInclusive<f32> = -95.0..=-20.0;
 /// Ever lighter, so that it reads the same without colour.
 const COLOURS: [Color32; 6] = [
@@ -23,22 +25,37 @@ const COLOURS: [Color32; 6] = [
 ];
 
 pub struct Spectrogram {
-    images: [ColorImage; 2],
+    pub(super) images: [ColorImage; 2],
     textures: Option<[TextureHandle; 2]>,
     has_changed: bool,
+    silent_columns: usize,
 }
 
 impl Spectrogram {
     pub fn new() -> Self {
         let blank = ColorImage::filled([COLUMNS, SPECTRUM_POINTS], theme::WELL);
-        Self { images: [blank.clone(), blank], textures: None, has_changed: false }
+        Self {
+            images: [blank.clone(), blank],
+            textures: None,
+            has_changed: false,
+            silent_columns: 0,
+        }
     }
 
     pub fn push(&mut self, spectra: &[Spectrum; 2]) {
-        for (image, spectrum) in self.images.iter_mut().zip(spectra) {
-            for (point, row) in image.pixels.chunks_mut(COLUMNS).rev().enumerate() {
-                row.copy_within(1.., 0);
-                row[COLUMNS - 1] = colour(band_level_db(spectrum[point], point));
+        let columns = spectra.each_ref().map(|spectrum| -> [Color32; SPECTRUM_POINTS] {
+            std::array::from_fn(|point| colour(band_level_db(spectrum[point], point)))
+        });
+        if columns[0].iter().all(|&pixel| pixel == theme::WELL) {
+            self.silent_columns = GAP_COLUMNS.min(self.silent_columns + 1);
+            return;
+        }
+        let moved = 1 + std::mem::take(&mut self.silent_columns);
+        for (image, column) in self.images.iter_mut().zip(columns) {
+            for (row, pixel) in image.pixels.chunks_mut(COLUMNS).rev().zip(column) {
+                row.copy_within(moved.., 0);
+                row[COLUMNS - moved..].fill(theme::WELL);
+                row[COLUMNS - 1] = pixel;
             }
         }
         self.has_changed = true;
@@ -72,7 +89,7 @@ impl Spectrogram {
             ui,
             panes.right_top() - vec2(0.0, 12.0),
             Align2::RIGHT_CENTER,
-            &format!("the last {SPAN_S} seconds"),
+            &format!("the last {SPAN_S} s of sound"),
         );
         for hz in [100.0, 1000.0, 10_000.0] {
             let y = egui::lerp(panes.bottom()..=panes.top(), share_at(hz));

@@ -1,7 +1,8 @@
 //! The live spectrum: input, output, the noise estimate, Hum's tones and the CMSE split.
 
 use egui::{
-    Align2, Color32, Mesh, Painter, Pos2, Rangef, Rect, Shape, Stroke, Ui, pos2, remap_clamp, vec2,
+    Align2, Color32, Id, Mesh, Painter, Pos2, Rangef, Rect, Role, Sense, Shape, Stroke, Ui,
+    WidgetInfo, pos2, remap_clamp, vec2,
 };
 
 use super::analyser::{Analyser, Spectrum};
@@ -39,7 +40,18 @@ pub fn show(ui: &Ui, rect: Rect, analyser: Option<&Analyser>, feed: &Feed, metho
         Plot(Rect::from_min_max(inside.min + vec2(AXIS_WIDTH, 0.0), inside.max - vec2(0.0, 12.0)));
     let has_tones = analyser.is_some_and(|analyser| !analyser.tones.is_empty());
     let estimates_noise = matches!(method, Method::Subband | Method::Tracker);
-    legend(ui, pos2(inside.right(), rect.top() + 14.0), estimates_noise, has_tones);
+    let has_split = method.has(Control::CmseThreshold);
+    let keys = [
+        has_split.then_some(("Split", theme::SPLIT)),
+        has_tones.then_some(("Hum", theme::TONE)),
+        estimates_noise.then_some(("Noise", theme::NOISE)),
+        Some(("Output", theme::OUTPUT)),
+        Some(("Input", theme::INPUT)),
+    ];
+    legend(ui, pos2(inside.right(), rect.top() + 14.0), keys.into_iter().flatten());
+    let response = ui.interact(rect, Id::unique("spectrum"), Sense::hover());
+    response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Spectrum"));
+    response.on_hover_text_at_pointer(hint(method));
     ui.painter().rect_filled(plot.0, 3, theme::WELL);
     plot.grid(ui);
 
@@ -58,42 +70,43 @@ pub fn show(ui: &Ui, rect: Rect, analyser: Option<&Analyser>, feed: &Feed, metho
     plot.area(&painter, &analyser.output.spectrum(), theme::OUTPUT, 0.5, 1.8);
     for &hz in analyser.tones.hz() {
         painter.vline(plot.x(hz), plot.0.y_range(), (1.0, theme::TONE.gamma_multiply(0.18)));
-        painter.add(tone_mark(pos2(plot.x(hz), plot.0.bottom() - 4.0)));
+        painter.add(mark(pos2(plot.x(hz), plot.0.bottom() - 4.0), theme::TONE));
     }
     // For a while after a change of method, the feed still shows the last one.
     if estimates_noise {
         plot.noise(&painter, feed);
     }
-    if let Some(hz) = feed.split_hz().filter(|_| method.has(Control::CmseThreshold)) {
-        plot.split(ui, &painter, hz, method);
+    if let Some(hz) = feed.split_hz().filter(|_| has_split) {
+        plot.split(ui, &painter, hz);
     }
 }
 
 /// Room for the labels to the left of a display.
 pub const AXIS_WIDTH: f32 = 42.0;
 
-fn legend(ui: &Ui, mut right: Pos2, estimates_noise: bool, has_tones: bool) {
-    let tones = has_tones.then_some(("Hum", theme::TONE));
-    let noise = estimates_noise.then_some(("Noise estimate", theme::NOISE));
-    for (name, colour) in
-        tones.into_iter().chain(noise).chain([("Output", theme::OUTPUT), ("Input", theme::INPUT)])
-    {
+/// From right to left.
+fn legend(ui: &Ui, mut right: Pos2, keys: impl Iterator<Item = (&'static str, Color32)>) {
+    for (name, colour) in keys {
         let text = ui.painter().text(right, Align2::RIGHT_CENTER, name, theme::SMALL, theme::TEXT);
-        let swatch = Rect::from_center_size(text.left_center() - vec2(14.0, 0.0), vec2(18.0, 8.0));
+        let is_mark = [theme::TONE, theme::SPLIT].contains(&colour);
+        let size = vec2(if is_mark { 8.0 } else { 18.0 }, 8.0);
+        let swatch = Align2::RIGHT_CENTER.anchor_size(text.left_center() - vec2(5.0, 0.0), size);
         if colour == theme::NOISE {
             ui.painter().extend(dashes(&[swatch.left_center(), swatch.right_center()]));
-        } else if colour == theme::TONE {
-            ui.painter().add(tone_mark(swatch.right_center() - vec2(4.0, 0.0)));
+        } else if is_mark {
+            ui.painter().add(mark(swatch.center(), colour));
         } else {
             ui.painter().rect_filled(swatch, 2, colour);
         }
-        right.x = swatch.left() - 14.0;
+        right.x = swatch.left() - 12.0;
     }
 }
 
-fn tone_mark(centre: Pos2) -> Shape {
-    let corners = [vec2(0.0, -4.0), vec2(3.5, 4.0), vec2(-3.5, 4.0)].map(|corner| centre + corner);
-    Shape::convex_polygon(corners.into(), theme::TONE, Stroke::NONE)
+/// A triangle. A tone's points up, and the split's down.
+fn mark(centre: Pos2, colour: Color32) -> Shape {
+    let turn = if colour == theme::SPLIT { -1.0 } else { 1.0 };
+    let corners = [vec2(0.0, -4.0), vec2(3.5, 4.0), vec2(-3.5, 4.0)];
+    Shape::convex_polygon(corners.map(|corner| centre + corner * turn).into(), colour, Stroke::NONE)
 }
 
 fn dashes(points: &[Pos2]) -> Vec<Shape> {
@@ -168,47 +181,27 @@ impl Plot {
         painter.extend(dashes(&(0..SPECTRUM_POINTS).filter_map(steadied).collect::<Vec<_>>()));
     }
 
-    fn split(&self, ui: &Ui, painter: &Painter, hz: f32, method: Method) {
-        let share = ui.ctx().animate_value_with_time(egui::Id::unique("split"), share_at(hz), 0.15);
+    /// A faint line, which lies at the left edge when there is no split.
+    fn split(&self, ui: &Ui, painter: &Painter, hz: f32) {
+        let share = ui.ctx().animate_value_with_time(Id::unique("split"), share_at(hz), 0.6);
         let x = egui::lerp(self.0.shrink(1.0).x_range(), share);
-        painter.rect_filled(self.0.with_min_x(x), 0, theme::SPLIT.gamma_multiply(0.035));
-        painter.vline(x, self.0.y_range(), (1.5, theme::SPLIT));
-        let label = |offset: f32, anchor, text: &str| {
-            let text = painter.layout_no_wrap(text.to_owned(), theme::SMALL, theme::SPLIT);
-            let rect =
-                Align2::anchor_size(anchor, pos2(x + offset, self.0.top() + 4.0), text.size());
-            if !text.is_empty() && self.0.contains_rect(rect) {
-                painter.rect_filled(rect.expand(2.0), 3, theme::WELL.gamma_multiply(0.8));
-                painter.galley(rect.min, text, theme::SPLIT);
-            }
-        };
-        let (below, above) = split_labels(hz, method);
-        label(-7.0, Align2::RIGHT_TOP, below);
-        label(7.0, Align2::LEFT_TOP, &above);
+        painter.vline(x, self.0.y_range(), (1.0, theme::SPLIT.gamma_multiply(0.3)));
+        painter.add(mark(pos2(x, self.0.top() + 4.0), theme::SPLIT));
     }
 }
 
-/// What stands to the left and to the right of the split.
-fn split_labels(hz: f32, method: Method) -> (&'static str, String) {
-    let (below, above) = match method {
-        Method::Wavelet => ("left as it is", "filtered"),
-        _ => ("one gentle pass", "deeper passes"),
+fn hint(method: Method) -> String {
+    let split = match method {
+        _ if !method.has(Control::CmseThreshold) => "",
+        Method::Wavelet => {
+            "\n\nThe pale mark is the split, which CMSE threshold moves. Below it the sound is left \
+             as it is, and above it filtered."
+        }
+        _ => {
+            "\n\nThe pale mark is the split. Below it, where the voice is strong, the cleaning is \
+             gentle. Above it, Iterations and Robust gain clean deeper. It follows the voice, and \
+             a higher CMSE threshold moves it down."
+        }
     };
-    if hz < LOWEST_HZ {
-        ("", format!("{above} at every frequency:\nthe low end is level, so there is no split"))
-    } else {
-        (below, format!("{above}\nCMSE split at {}", hz_text(hz)))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_split_at_the_bottom_is_put_in_words() {
-        let (below, above) = split_labels(0.0, Method::Subband);
-        assert!(below.is_empty() && above.contains("every frequency") && !above.contains("Hz"));
-        assert!(split_labels(1500.0, Method::Subband).1.ends_with("split at 1.5 kHz"));
-    }
+    format!("The level at each frequency. The grey that shows is what Kalmer takes out.{split}")
 }

@@ -21,6 +21,10 @@ impl Message {
     pub fn warning(text: impl Into<String>) -> Self {
         Self { text: text.into(), is_warning: true }
     }
+
+    pub fn and(self, sentence: &str) -> Self {
+        Self { text: format!("{} {sentence}", self.text), ..self }
+    }
 }
 
 #[derive(Default)]

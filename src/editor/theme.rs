@@ -19,9 +19,11 @@ pub const INPUT: Color32 = Color32::from_rgb(125, 133, 148);
 pub const OUTPUT: Color32 = Color32::from_rgb(86, 180, 233);
 pub const NOISE: Color32 = Color32::from_rgb(230, 159, 0);
 pub const TONE: Color32 = Color32::from_rgb(224, 150, 192);
-pub const SPLIT: Color32 = Color32::from_rgb(245, 240, 205);
+pub const SPLIT: Color32 = Color32::from_rgb(190, 188, 168);
 
 pub const GAP: f32 = 8.0;
+/// Of a button or a switch.
+pub const ROW_HEIGHT: f32 = 24.0;
 pub const ROUNDING: u8 = 7;
 pub const SMALL: FontId = FontId::proportional(12.0);
 pub const CONTROL_NAME: FontId = FontId::proportional(13.0);
@@ -48,6 +50,7 @@ pub fn apply(context: &egui::Context) {
         (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
             (BACKGROUND, CARD, WELL);
         visuals.window_stroke = Stroke::new(1.0, RAISED);
+        visuals.resize_corner_size = 16.0;
         visuals.weak_text_color = Some(DIM_TEXT);
         visuals.selection.bg_fill = OUTPUT.lerp_to_gamma(CARD, 0.55);
         visuals.selection.stroke = Stroke::new(1.0, TEXT);

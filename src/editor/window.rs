@@ -19,11 +19,14 @@ use nice_plug_egui::{
 };
 use raw_window_handle::HasWindowHandle;
 
-use super::app::{App, default_size, smallest_size};
+use super::app::{App, DEFAULT_SIZE, smallest_size};
 use super::closing::{Handle, Token, token_and_waiter};
-use super::keys::{Claim, Relay};
+use super::file_dialog;
+use super::keys::{Claim, Relay, UndoKeys};
+use super::resizing;
 use crate::params::Parameters;
 use crate::params::feed::Feed;
+use crate::presets::Folder;
 
 /// A stored size is held to this, in case the project comes from a larger screen or is damaged.
 const LARGEST_SIZE: Vec2 = Vec2::new(3840.0, 2160.0);
@@ -53,7 +56,7 @@ impl Window {
 
 fn stored_size(parameters: &Parameters) -> Vec2 {
     let stored = parameters.workspace.lock().window_size;
-    let size = stored.map_or(default_size(parameters), |size| size.map(f32::from).into());
+    let size = stored.map_or(DEFAULT_SIZE, |size| size.map(f32::from).into());
     size.clamp(smallest_size(parameters), LARGEST_SIZE)
 }
 
@@ -73,9 +76,18 @@ impl Editor for Window {
         host_methods: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
         let (token, waiter) = token_and_waiter();
-        let open = OpenWindow {
+        let (asker, courier, host_methods) = match host_methods.map(resizing::share) {
+            Some((asker, courier, methods)) => (Some(asker), Some(courier), Some(methods)),
+            None => (None, None, None),
+        };
+        let mut open = OpenWindow {
             token: Some(token),
-            app: App::new(self.parameters.clone(), self.feed.clone(), host.clone()),
+            app: App::new(
+                self.parameters.clone(),
+                self.feed.clone(),
+                host.clone(),
+                Folder::usual(),
+            ),
             parameters: self.parameters.clone(),
             scale: self.scale.clone(),
             needs_key_relay: parent.is_some() || wait_for_parent,
@@ -83,6 +95,7 @@ impl Editor for Window {
             size: stored_size(&self.parameters),
             resized_at: None,
         };
+        open.app.asker = asker;
         let state = EguiEditorState::from_size(self.logical_size(), 1.0);
         let settings = EguiNiceSettings::new()
             .with_tile(self.parameters.edition.name())
@@ -90,13 +103,8 @@ impl Editor for Window {
             .with_repaint_poll_interval(NO_POLLING);
         let editor = create_egui_editor(state, RepaintNotifier::new(), settings, open)
             .ok_or("egui made no editor")?;
-        Ok(waiter.guard(editor.spawn(
-            parent,
-            wait_for_parent,
-            fallback_scale,
-            host,
-            host_methods,
-        )?))
+        let spawned = editor.spawn(parent, wait_for_parent, fallback_scale, host, host_methods)?;
+        Ok(waiter.guard(spawned, courier))
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -145,7 +153,8 @@ impl NiceEguiApp for OpenWindow {
         }
         let window = frame.baseview_window();
         self.scale.store(window.scale_factor(), Relaxed);
-        self.app.profile.files.window = Some(window.platform_handle());
+        self.app.profile.files.dialog = Some(file_dialog::of_the_system(window.platform_handle()));
+        self.app.undo_keys = UndoKeys::of_the_system(self.needs_key_relay);
         Ok(())
     }
 

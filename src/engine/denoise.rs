@@ -59,7 +59,7 @@ pub struct Denoise {
     settings: DenoiseSettings,
     /// Whether this hop is the first of a stride, which is the one with a new analysis.
     starts_stride: bool,
-    /// For how long the room's tail is still needed, which is until Reverb has faded out.
+    /// For how long the room's tail is still needed, which is until De-reverb has faded out.
     dereverb_left_s: f32,
     /// Whether Link is on, and has not found two microphones.
     is_linked: bool,

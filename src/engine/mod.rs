@@ -32,5 +32,7 @@ pub use hum::Tones;
 pub use interface::{Control, Denoiser, Error, NoiseSource, Preset, Settings, controls};
 pub(crate) use interface::{Sealed, check_block, check_format};
 pub(crate) use limits::CHANNEL_COUNTS;
+#[cfg(any(feature = "cli", feature = "plugin"))]
+pub(crate) use noise::profile::json::decode_text;
 pub use noise::profile::{NoiseProfile, ProfileError, ProfileLearner};
 pub use repair::Repairs;

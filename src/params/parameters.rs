@@ -9,12 +9,13 @@ use super::changes::Changes;
 use super::choice::Choice;
 use super::controls::{Controls, Parameter, set_in_one_gesture};
 use super::fields::{PROFILE_FIELD, REFUSAL_FIELD, VERSION, VERSION_FIELD, WORKSPACE_FIELD, parse};
+use super::history::History;
 use super::lab::LabControls;
 use super::profile_slot::{ProfileReader, ProfileSlot};
 use super::workspace::Workspace;
 use super::{Edition, Route, Sound};
 use crate::controls::LISTEN;
-use crate::{Error, Method, NoiseProfile};
+use crate::{Error, Method};
 
 pub struct Parameters {
     pub edition: Edition,
@@ -24,6 +25,7 @@ pub struct Parameters {
     pub changes: Changes,
     /// The audio thread touches none of these locks.
     pub workspace: Mutex<Workspace>,
+    pub history: Mutex<History>,
     /// Why the last state was not loaded, until the editor has said so.
     pub refusal: Mutex<Option<String>>,
     /// Why the host's audio cannot be cleaned.
@@ -43,6 +45,7 @@ impl Parameters {
             profile,
             changes: Changes::default(),
             workspace: Mutex::default(),
+            history: Mutex::default(),
             refusal: Mutex::default(),
             obstacle: Mutex::default(),
             route: Mutex::default(),
@@ -66,12 +69,6 @@ impl Parameters {
             set_in_one_gesture(setter, &lab.bands, Choice(sound.qmf.bands));
             set_in_one_gesture(setter, &lab.noise_model, Choice(sound.qmf.noise_model));
         }
-    }
-
-    /// Sets the profile for the user, as opposed to loading a project's.
-    pub fn change_profile(&self, profile: Option<NoiseProfile>) {
-        self.profile.set(profile);
-        self.changes.note();
     }
 
     pub fn report_changes(&self, setter: &ParamSetter) {
@@ -111,6 +108,7 @@ unsafe impl Params for Parameters {
         {
             self.profile.set(profile);
             *self.workspace.lock() = workspace;
+            *self.history.lock() = History::default();
         }
     }
 }

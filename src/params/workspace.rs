@@ -12,7 +12,7 @@ pub struct Workspace {
     pub comparison: Comparison,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Comparison {
     /// Whether the parameters hold B, rather than A.

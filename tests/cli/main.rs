@@ -14,6 +14,7 @@ mod foreign;
 mod formats;
 mod metadata;
 mod methods;
+mod presets;
 mod profiles;
 mod recovery;
 mod reference;

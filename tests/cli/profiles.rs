@@ -7,7 +7,7 @@ use crate::riff::{float_wav, samples};
 use crate::support::synthetic::noisy_tone;
 
 /// A second of noise alone, a second of digital silence, and then a tone that comes and goes.
-fn folder_with_take() -> Folder {
+pub fn folder_with_take() -> Folder {
     let room = noisy_tone(32_000, 1).chunks(4000).step_by(2).flatten().copied().collect();
     Folder::with(
         "take.wav",
@@ -43,7 +43,7 @@ fn a_learned_profile_cleans_from_the_first_sample() {
 }
 
 #[test]
-fn neural_mode_gives_the_librarys_samples_and_takes_no_profile() {
+fn neural_mode_gives_the_librarys_samples_with_a_profile_or_without() {
     let folder = folder_with_take();
     let mut expected = samples::<f32>(&folder.read("take.wav"));
     let mut settings = Settings::default();
@@ -53,9 +53,13 @@ fn neural_mode_gives_the_librarys_samples_and_takes_no_profile() {
     assert!(samples::<f32>(&folder.read("out.wav")) == expected);
 
     learn(&folder, "--to 1 -o room.json -q").ends_quietly();
-    folder
-        .denoise("take.wav -o both.wav --noise neural --profile room.json")
-        .ends(1, &["--noise neural would ignore --profile"]);
+    let profile = NoiseProfile::from_json(&folder.read("room.json")[..]).unwrap();
+    let mut enhancer = Enhancer::new(16_000, 1, &settings).unwrap();
+    enhancer.set_profile(Some(&profile));
+    let mut expected = samples::<f32>(&folder.read("take.wav"));
+    enhancer.process_clip(&mut [&mut expected]).unwrap();
+    folder.denoise("take.wav -o both.wav -q --noise neural --profile room.json").ends_quietly();
+    assert!(samples::<f32>(&folder.read("both.wav")) == expected);
 }
 
 #[test]

@@ -121,7 +121,7 @@ fn a_stack_of_256_kib_is_enough() {
     let play = || {
         for plugin_id in PLUGINS {
             let input = vec![with_hiss(&take(1.0)); 2];
-            let mut track = track(plugin_id, 2, &[("Reverb", "6")]);
+            let mut track = track(plugin_id, 2, &[("De-reverb", "6")]);
             assert!(track.render(&input, 512).unwrap() != input);
         }
     };

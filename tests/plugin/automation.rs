@@ -18,7 +18,7 @@ const PARAMETERS: [(&str, [&str; 3]); 12] = [
     ("Link stereo", ["Off", "On", "On"]),
     ("Listen", ["Off", "Off", "On"]),
     ("Bypass", ["Off", "Off", "On"]),
-    ("Reverb", ["0.0 dB", "0.0 dB", "24.0 dB"]),
+    ("De-reverb", ["0.0 dB", "0.0 dB", "24.0 dB"]),
     ("Hum", ["Off", "On", "On"]),
 ];
 
@@ -48,7 +48,7 @@ fn check_parameters(plugin_id: &str) {
 fn the_labs_parameters_keep_their_places() {
     let parameters = track(KALMER_LAB, 1, &[]).parameters().unwrap();
     let names: Vec<_> = parameters.iter().map(|parameter| parameter.name.as_str()).collect();
-    assert_eq!(names[9..], ["Bypass", "Method", "Bands", "Noise model", "Reverb", "Hum"]);
+    assert_eq!(names[9..], ["Bypass", "Method", "Bands", "Noise model", "De-reverb", "Hum"]);
 }
 
 fn without_treble(signal: &[f32]) -> Vec<f32> {

@@ -107,7 +107,7 @@ fn each_parameter_is_its_flag() {
         ("CMSE threshold", "12dB", "--cmse-threshold 12"),
         ("Robust gain", "off", "--robust-gain off"),
         ("Noise", "Adaptive", "--noise adaptive"),
-        ("Reverb", "12", "--reverb 12"),
+        ("De-reverb", "12", "--reverb 12"),
         ("Link stereo", "Off", "--link off"),
         ("Declip", "On", "--declip on"),
         ("Clicks", "On", "--clicks on"),

@@ -33,7 +33,7 @@ fn saved(track: &mut Track) -> Value {
 fn state_restores_exactly_before_or_after_activation() {
     let values = [
         ("Reduction", "23.456"),
-        ("Reverb", "4.5"),
+        ("De-reverb", "4.5"),
         ("Hum", "Off"),
         ("Declip", "On"),
         ("Clicks", "On"),
@@ -97,7 +97,8 @@ fn version_1_projects_open_whole_with_reverb_and_hum_off() {
         (KALMER_LAB, LAB_PROJECT_V1, "Noise model", "Measurement difference"),
     ];
     for (plugin_id, project, name, text) in cases {
-        let mut track = track(plugin_id, 1, &[("Reverb", "9"), ("Hum", "On"), ("Noise", "Neural")]);
+        let mut track =
+            track(plugin_id, 1, &[("De-reverb", "9"), ("Hum", "On"), ("Noise", "Neural")]);
         track.load(&framed(project)).unwrap();
         assert_eq!(track.text(name).unwrap(), text);
 
@@ -122,7 +123,7 @@ fn version_2_projects_open_whole() {
     for (plugin_id, project, reverb) in cases {
         let mut track = track(plugin_id, 1, &[("Output", "6")]);
         track.load(&framed(project)).unwrap();
-        assert_eq!(track.text("Reverb").unwrap(), reverb);
+        assert_eq!(track.text("De-reverb").unwrap(), reverb);
         let expected = with_the_controls_of_version_3(opened(contents(project.as_bytes())));
         assert_eq!(opened(saved(&mut track)), expected);
     }

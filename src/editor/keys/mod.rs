@@ -1,11 +1,13 @@
 //! Which keys the editor takes. A click gives it the keyboard, so it hands the rest to the host.
 
+mod undo_keys;
 #[cfg(windows)]
 mod windows;
 #[cfg(target_os = "linux")]
 mod x11;
 
 use nice_plug_egui::{Key, KeyCapture};
+pub use undo_keys::UndoKeys;
 #[cfg(windows)]
 pub use windows::Relay;
 #[cfg(target_os = "linux")]
@@ -14,7 +16,7 @@ pub use x11::Relay;
 /// Each claim takes the keys of those before it too.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Claim {
-    /// Tab alone, which leads to the first control.
+    /// Tab, which leads to the first control, and the shortcuts for Undo and Redo.
     #[default]
     Tab,
     /// The arrows, Enter and Escape too, while a control has the focus or a menu is open.
@@ -27,7 +29,10 @@ impl Claim {
     pub fn of(context: &egui::Context) -> Self {
         if context.text_edit_focused() {
             Self::Typing
-        } else if context.egui_wants_keyboard_input() || egui::Popup::is_any_open(context) {
+        } else if context.egui_wants_keyboard_input()
+            || egui::Popup::is_any_open(context)
+            || context.memory(|memory| memory.top_modal_layer().is_some())
+        {
             Self::Navigation
         } else {
             Self::Tab

@@ -9,7 +9,8 @@ use raw_window_handle::RawWindowHandle;
 use windows_sys::Win32::Foundation::{HWND, LPARAM, LRESULT, WPARAM};
 use windows_sys::Win32::System::Threading::GetCurrentThreadId;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::{
-    GetKeyState, VK_CONTROL, VK_DOWN, VK_ESCAPE, VK_LEFT, VK_RETURN, VK_RIGHT, VK_TAB, VK_UP,
+    GetKeyState, VK_CONTROL, VK_DOWN, VK_ESCAPE, VK_LEFT, VK_RETURN, VK_RIGHT, VK_TAB, VK_UP, VK_Y,
+    VK_Z,
 };
 use windows_sys::Win32::UI::WindowsAndMessaging::{
     CallNextHookEx, GetParent, GetPropW, HC_ACTION, HHOOK, MSG, RemovePropW, SetPropW,
@@ -84,6 +85,7 @@ fn claim_needed(message: &MSG) -> Option<Claim> {
     Some(match (message.message, message.wParam as u16) {
         (WM_SYSKEYDOWN | WM_SYSKEYUP, _) => Claim::Typing,
         (WM_KEYDOWN | WM_KEYUP, key) => match key {
+            VK_Y | VK_Z if holds_control() => Claim::Tab,
             _ if holds_control() => Claim::Typing,
             VK_TAB => Claim::Tab,
             VK_LEFT | VK_UP | VK_RIGHT | VK_DOWN | VK_RETURN | VK_ESCAPE => Claim::Navigation,

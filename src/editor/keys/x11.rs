@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use egui::Key;
 use raw_window_handle::RawWindowHandle;
 use x11rb::connection::Connection;
 use x11rb::errors::ReplyError;
@@ -17,6 +18,25 @@ use super::Claim;
 const TAB: u32 = 0xFF09;
 /// Return, Escape, the four arrows, and Enter on the keypad.
 const NAVIGATION: [u32; 7] = [0xFF0D, 0xFF1B, 0xFF51, 0xFF52, 0xFF53, 0xFF54, 0xFF8D];
+/// The letters of a US keyboard, in rows that start at these key codes.
+const US_ROWS: [(Keycode, &str); 3] = [(24, "qwertyuiop"), (38, "asdfghjkl"), (52, "zxcvbnm")];
+
+/// The codes of the keys that type Z and Y, each with the letter that a US keyboard has there.
+/// With Ctrl held the framework reports that letter, so on a German keyboard Z would read as Y.
+pub fn undo_keys(connection: &RustConnection) -> [(Keycode, Key); 2] {
+    let symbol_of = |code| {
+        let mapping = connection.get_keyboard_mapping(code, 1).ok()?.reply().ok()?;
+        mapping.keysyms.first().copied()
+    };
+    let letters = US_ROWS.into_iter().flat_map(|(first, row)| (first..).zip(row.chars()));
+    let keys: Vec<_> = letters.map(|(code, letter)| (symbol_of(code), code, letter)).collect();
+    [('z', (52, Key::Z)), ('y', (29, Key::Y))].map(|(wanted, on_us_keyboard)| {
+        let found = keys.iter().find(|(symbol, ..)| *symbol == Some(wanted.into()));
+        found
+            .and_then(|&(_, code, letter)| Some((code, Key::from_name(&letter.to_string())?)))
+            .unwrap_or(on_us_keyboard)
+    })
+}
 
 pub struct Relay {
     connection: RustConnection,
@@ -25,6 +45,7 @@ pub struct Relay {
     claim: Claim,
     /// A key's release goes where its press went.
     taken: HashSet<Keycode>,
+    undo_codes: [Keycode; 2],
 }
 
 impl Relay {
@@ -34,7 +55,14 @@ impl Relay {
         let keys = ChangeWindowAttributesAux::new()
             .event_mask(EventMask::KEY_PRESS | EventMask::KEY_RELEASE);
         connection.change_window_attributes(editor, &keys).ok()?.check().ok()?;
-        Some(Self { connection, editor, claim: Claim::default(), taken: HashSet::new() })
+        let undo_codes = undo_keys(&connection).map(|(code, _)| code);
+        Some(Self {
+            connection,
+            editor,
+            undo_codes,
+            claim: Claim::default(),
+            taken: HashSet::new(),
+        })
     }
 
     pub fn after_frame(&mut self, claim: Claim) {
@@ -67,6 +95,9 @@ impl Relay {
     }
 
     fn claim_needed(&self, key: &KeyPressEvent) -> Result<Claim, ReplyError> {
+        if key.state.contains(KeyButMask::CONTROL) && self.undo_codes.contains(&key.detail) {
+            return Ok(Claim::Tab);
+        }
         let symbols = self.connection.get_keyboard_mapping(key.detail, 1)?.reply()?.keysyms;
         let is_shortcut =
             key.state.intersects(KeyButMask::CONTROL | KeyButMask::MOD1 | KeyButMask::MOD4);

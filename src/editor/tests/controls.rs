@@ -1,5 +1,4 @@
 use egui::Key;
-use egui_kittest::kittest::NodeT;
 use nice_plug_egui::KeyCapture;
 
 use super::*;
@@ -12,7 +11,7 @@ type Reading<T> = fn(&Settings) -> T;
 /// Each knob's name and value, its range, and one arrow key's step.
 const KNOBS: [(&str, Reading<f32>, f32, f32); 6] = [
     ("Reduction", |s| s.reduction_db, 40.0, 0.5),
-    ("Reverb", |s| s.reverb_db, 24.0, 0.5),
+    ("De-reverb", |s| s.reverb_db, 24.0, 0.5),
     ("Sensitivity", |s| s.sensitivity_db, 12.0, 0.5),
     ("LPC order", |s| s.lpc_order as f32, 7.0, 1.0),
     ("Iterations", |s| s.iterations as f32, 3.0, 1.0),
@@ -69,6 +68,28 @@ fn every_knob_takes_arrow_keys_and_typed_values() {
         desk.settle();
         assert_near(name, value(&desk.settings()), 1.0);
     }
+}
+
+#[test]
+fn the_wheel_turns_every_knob_as_one_gesture() {
+    let mut desk = Desk::new(Edition::Kalmer);
+    for (name, value, _, step) in KNOBS {
+        let default = value(&Settings::default());
+        desk.host.gestures.lock().clear();
+        *desk.host.held_back.lock() = Some(Vec::new());
+        desk.wheel(name, &[1.0, 1.0, -1.0], Modifiers::NONE);
+        let one = [&[Gesture::Begin][..], &[Gesture::Set; 3], &[Gesture::End]].concat();
+        assert_eq!(*desk.host.gestures.lock(), one);
+        desk.host.answer();
+        assert_near(name, value(&desk.settings()), default + step);
+        // A touchpad's small moves add up.
+        desk.scroll(name, &[5.0; 5], MouseWheelUnit::Point, Modifiers::NONE);
+        assert_near(name, value(&desk.settings()), default + 2.0 * step);
+    }
+    desk.wheel("Reduction", &[-3.0], Modifiers::SHIFT);
+    assert_near("Reduction", desk.settings().reduction_db, 18.7);
+    desk.wheel("Reduction", &[500.0, -1.0], Modifiers::NONE);
+    assert_near("Reduction", desk.settings().reduction_db, 39.5);
 }
 
 #[test]
@@ -152,7 +173,7 @@ fn a_and_b_keep_two_settings() {
     desk.click("B");
     assert_eq!(desk.settings().reduction_db, 10.0);
     desk.type_value("Reduction", "30", Key::Enter);
-    desk.type_value("Reverb", "6", Key::Enter);
+    desk.type_value("De-reverb", "6", Key::Enter);
     desk.click("Hum");
     desk.click("Profile");
     let b = desk.settings();
@@ -170,10 +191,10 @@ fn the_meters_follow_the_audio_and_clear_when_it_stops() {
     let mut desk = Desk::new(Edition::Kalmer);
     desk.play(hiss(3.0));
     assert!(
-        desk.says("Input: -40 dB") && desk.says("Output: -58 dB") && desk.says("Reduced by: 18 dB")
+        desk.says("In: -40 dB") && desk.says("Out: -58 dB") && desk.says("Noise down by: 18 dB")
     );
     desk.settle();
-    assert!(desk.says("Input: –"));
+    assert!(desk.says("In: –"));
 }
 
 #[test]
@@ -203,7 +224,7 @@ fn a_method_brings_its_papers_values_and_greys_out_the_rest() {
     assert!(!desk.node(Role::Switch, "Robust gain").accesskit_node().is_disabled());
     for (role, name) in [
         (Role::Slider, "Iterations"),
-        (Role::Slider, "Reverb"),
+        (Role::Slider, "De-reverb"),
         (Role::ComboBox, "Bands"),
         (Role::Button, "Learn"),
     ] {
@@ -211,6 +232,7 @@ fn a_method_brings_its_papers_values_and_greys_out_the_rest() {
     }
     let before = desk.settings();
     desk.drag_up("Iterations", 100.0, Modifiers::NONE);
+    desk.wheel("Iterations", &[1.0], Modifiers::NONE);
     assert_eq!(desk.settings(), before);
     desk.type_value("LPC order", "20", Key::Enter);
     assert_eq!(desk.settings().lpc_order, 20);

@@ -1,67 +1,34 @@
 //! Works the editor as a user would, with a stand-in for the host.
 
 mod controls;
+mod displays;
+mod host;
+mod microphones;
+mod presets;
 mod profile;
+mod repair;
 mod route;
+mod undo;
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use egui::{Event, Modifiers, PointerButton, Pos2, Role, Vec2};
-use egui_kittest::kittest::Queryable;
+use egui::{Event, Modifiers, MouseWheelUnit, PointerButton, Pos2, Role, Vec2};
+use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, Node};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::*;
 use parking_lot::Mutex;
+use tempfile::TempDir;
 
+use self::host::{Gesture, Host};
 use super::app::{App, smallest_size};
 use crate::params::feed::{Feed, StreamFormat, Tap};
 use crate::params::{Edition, Parameters};
-use crate::{Enhancer, NoiseSource, Settings};
+use crate::presets::Folder;
+use crate::{Denoiser, Enhancer, NoiseSource, Settings};
 
 const RATE_HZ: u32 = 16_000;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Gesture {
-    Begin,
-    Set,
-    End,
-}
-
-#[derive(Default)]
-struct Host {
-    gestures: Mutex<Vec<Gesture>>,
-}
-
-#[expect(unsafe_code)]
-impl GuiContextInner for Host {
-    fn plugin_api(&self) -> PluginApi {
-        PluginApi::Clap
-    }
-
-    unsafe fn raw_begin_set_parameter(&self, _: ParamPtr) {
-        self.gestures.lock().push(Gesture::Begin);
-    }
-
-    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, normalized: f32) {
-        self.gestures.lock().push(Gesture::Set);
-        // SAFETY: the editor that calls this holds the parameters.
-        unsafe { param._internal_set_normalized_value(normalized) };
-    }
-
-    unsafe fn raw_end_set_parameter(&self, _: ParamPtr) {
-        self.gestures.lock().push(Gesture::End);
-    }
-
-    fn get_state(&self) -> PluginState {
-        unreachable!("the editor changes one parameter at a time")
-    }
-
-    fn set_state(&self, _: PluginState) {
-        unreachable!("the editor changes one parameter at a time")
-    }
-
-    fn request_restart(&self) {}
-}
 
 struct Desk {
     ui: Harness<'static, App>,
@@ -70,16 +37,31 @@ struct Desk {
     feed: Arc<Feed>,
     tap: Tap,
     enhancer: Enhancer,
+    home: Arc<TempDir>,
+}
+
+fn open(
+    parameters: &Arc<Parameters>,
+    feed: &Arc<Feed>,
+    host: &Arc<Host>,
+    home: &Path,
+) -> Harness<'static, App> {
+    let (host, presets) = (GuiContext::new(host.clone()), Folder(Some(home.join("presets"))));
+    let app = App::new(parameters.clone(), feed.clone(), host, presets);
+    let builder = Harness::builder().with_size(smallest_size(parameters)).with_step_dt(0.02);
+    builder.build_ui_state(|ui, app: &mut App| app.show(ui), app)
 }
 
 impl Desk {
     fn new(edition: Edition) -> Self {
+        Self::at(edition, Arc::new(TempDir::new().unwrap()))
+    }
+
+    fn at(edition: Edition, home: Arc<TempDir>) -> Self {
         let parameters = Arc::new(Parameters::new(edition).0);
         let (host, feed) = (Arc::new(Host::default()), Arc::new(Feed::new()));
-        let app = App::new(parameters.clone(), feed.clone(), GuiContext::new(host.clone()));
-        let builder = Harness::builder().with_size(smallest_size(&parameters)).with_step_dt(0.02);
         Self {
-            ui: builder.build_ui_state(|ui, app: &mut App| app.show(ui), app),
+            ui: open(&parameters, &feed, &host, home.path()),
             parameters,
             host,
             feed,
@@ -88,13 +70,14 @@ impl Desk {
                 channels: 1,
                 latency_samples: 320,
             }),
-            enhancer: Enhancer::new(
-                RATE_HZ,
-                1,
-                &Settings { noise: NoiseSource::Adaptive, ..Settings::default() },
-            )
-            .unwrap(),
+            enhancer: Enhancer::new(RATE_HZ, 1, &Settings::default()).unwrap(),
+            home,
         }
+    }
+
+    fn reopen(&mut self) {
+        self.ui = open(&self.parameters, &self.feed, &self.host, self.home.path());
+        self.settle();
     }
 
     fn settings(&self) -> Settings {
@@ -103,6 +86,10 @@ impl Desk {
 
     fn node<'a>(&'a self, role: Role, name: &'a str) -> Node<'a> {
         self.ui.get_by_role_and_label(role, name)
+    }
+
+    fn is_enabled(&self, role: Role, name: &str) -> bool {
+        !self.node(role, name).accesskit_node().is_disabled()
     }
 
     fn says(&self, phrase: &str) -> bool {
@@ -167,9 +154,57 @@ impl Desk {
         self.press(last_key);
     }
 
-    fn play(&mut self, mut samples: Vec<f32>) {
-        for block in samples.chunks_mut(RATE_HZ as usize / 10) {
-            self.tap.process(&self.feed, &mut self.enhancer, &mut [block], &[]).unwrap();
+    fn wheel(&mut self, name: &str, notches: &[f32], modifiers: Modifiers) {
+        self.scroll(name, notches, MouseWheelUnit::Line, modifiers);
+    }
+
+    fn scroll(&mut self, name: &str, moves: &[f32], unit: MouseWheelUnit, modifiers: Modifiers) {
+        self.node(Role::Slider, name).hover();
+        self.ui.event(Event::ModifiersChanged(modifiers));
+        for &along in moves {
+            self.ui.event(Event::MouseWheel {
+                unit,
+                delta: Vec2::Y * along,
+                modifiers,
+                phase: egui::TouchPhase::Move,
+                source: egui::MouseWheelSource::Unknown,
+            });
+            self.ui.run_steps(3);
+        }
+        self.ui.event(Event::ModifiersChanged(Modifiers::NONE));
+        self.settle();
+    }
+
+    fn learn(&mut self, section: Vec<f32>) {
+        self.click("Learn");
+        self.play(section);
+        self.click("Stop");
+    }
+
+    /// Presses `button`, with a stand-in for the system's dialog that gives this answer.
+    fn answer_dialog(&mut self, button: &str, answer: Option<PathBuf>) {
+        self.ui.state_mut().profile.files.dialog =
+            Some(Box::new(move |_, _| Box::pin(std::future::ready(answer.clone()))));
+        self.click(button);
+    }
+
+    fn pick_file(&mut self, button: &str, path: &Path) {
+        self.answer_dialog(button, Some(path.to_owned()));
+    }
+
+    fn play(&mut self, samples: Vec<f32>) {
+        self.play_beside(samples, &[]);
+    }
+
+    fn play_beside(&mut self, mut samples: Vec<f32>, sidechain: &[f32]) {
+        let (settings, block_samples) = (self.settings(), RATE_HZ as usize / 10);
+        self.enhancer.set_settings(&settings);
+        let mut others = sidechain.chunks(block_samples);
+        for block in samples.chunks_mut(block_samples) {
+            let other = others.next();
+            self.tap
+                .process(&self.feed, &mut self.enhancer, &mut [block], other.as_slice())
+                .unwrap();
             self.ui.step();
         }
     }

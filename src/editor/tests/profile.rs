@@ -1,33 +1,7 @@
 use std::fs;
-use std::path::Path;
 
 use super::*;
 use crate::NoiseProfile;
-
-impl Desk {
-    fn learn(&mut self, section: Vec<f32>) {
-        self.click("Learn");
-        self.play(section);
-        self.click("Stop");
-    }
-
-    /// Goes through the dialog that `button` opens, by typing the name and pressing Enter.
-    fn pick_file(&mut self, button: &str, path: &Path) {
-        self.type_file_name(button, path);
-        self.press(egui::Key::Enter);
-        self.settle();
-    }
-
-    fn type_file_name(&mut self, button: &str, path: &Path) {
-        self.ui.state_mut().profile.files.last_folder = path.parent().map(Path::to_owned);
-        self.click(button);
-        self.ui.get_all_by_role(Role::TextInput).last().unwrap().click();
-        self.settle();
-        self.ui.key_press_modifiers(Modifiers::COMMAND, egui::Key::A);
-        self.ui.event(Event::Text(path.file_name().unwrap().to_str().unwrap().into()));
-        self.settle();
-    }
-}
 
 #[test]
 fn sections_add_up_with_visible_progress_and_clear_forgets_them() {
@@ -36,7 +10,6 @@ fn sections_add_up_with_visible_progress_and_clear_forgets_them() {
     desk.play(hiss(1.6));
     assert!(desk.says("Learning: 1.6 s"));
     desk.click("Stop");
-    assert_eq!(desk.settings().noise, NoiseSource::Profile);
 
     desk.play(hiss(0.8));
     desk.learn(hiss(0.8));
@@ -49,6 +22,38 @@ fn sections_add_up_with_visible_progress_and_clear_forgets_them() {
     assert_eq!(desk.settings().noise, NoiseSource::Adaptive);
     desk.click("Clear");
     assert_eq!(desk.parameters.profile.get(), None);
+}
+
+#[test]
+fn learn_and_import_leave_neural_on_and_say_what_the_profile_is_for() {
+    let mut desk = Desk::new(Edition::Kalmer);
+    let path = desk.home.path().join("room.json");
+    desk.learn(hiss(0.8));
+    assert!(desk.says("Neural stays on, and uses the profile to tell Hum") && desk.says("for Hum"));
+    desk.pick_file("Export", &path);
+    desk.click("Hum");
+    desk.pick_file("Import", &path);
+    assert!(desk.says("Imported room.json. Neural stays on") && desk.says("Hum, which is off"));
+    assert_eq!(desk.settings().noise, NoiseSource::Neural);
+
+    desk.click("Adaptive");
+    desk.learn(hiss(0.8));
+    assert_eq!(desk.settings().noise, NoiseSource::Profile);
+    assert!(desk.says("Profile now takes the place of Adaptive"));
+}
+
+#[test]
+fn the_systems_dialog_is_the_only_one_however_fast_or_slowly_it_answers() {
+    let mut desk = Desk::new(Edition::Kalmer);
+    desk.answer_dialog("Import", None);
+    assert!(desk.says("No file was chosen") && desk.is_enabled(Role::Button, "Import"));
+    assert_eq!(desk.ui.query_all_by_role(Role::TextInput).count(), 0);
+
+    desk.ui.state_mut().profile.files.dialog =
+        Some(Box::new(|_, _| Box::pin(std::future::pending())));
+    desk.click("Import");
+    desk.click("Hum");
+    assert!(!desk.settings().hum && !desk.is_enabled(Role::Button, "Import"));
 }
 
 #[test]
@@ -100,18 +105,17 @@ fn a_profile_is_exported_and_imported_and_never_overwrites_unasked() {
     assert_eq!(NoiseProfile::from_json(fs::File::open(&path).unwrap()).unwrap(), profile);
 
     fs::write(&path, "{\"format\": ").unwrap();
-    desk.pick_file("Export", &path);
+    desk.pick_file("Export", &path.with_extension(""));
     desk.click("Keep it");
     desk.pick_file("Import", &path);
     assert!(desk.says("Cannot import my room.json: it is cut short"));
     assert_eq!(desk.parameters.profile.get().unwrap(), profile);
 
-    desk.pick_file("Export", &path);
+    desk.pick_file("Export", &path.with_extension(""));
     desk.click("Replace it");
     desk.click("Clear");
     desk.click("Adaptive");
-    desk.type_file_name("Import", &path.with_extension(""));
-    desk.click("Open");
+    desk.pick_file("Import", &path);
     assert_eq!(
         (desk.parameters.profile.get(), desk.settings().noise),
         (Some(profile), NoiseSource::Profile)
@@ -134,6 +138,8 @@ fn every_change_that_no_parameter_shows_reaches_the_host_as_one_gesture() {
     desk.pick_file("Export", &path);
     desk.learn(Vec::new());
     assert_eq!(gestures(), []);
+    desk.click("Undo");
+    assert_eq!(gestures(), one, "Undo");
     desk.pick_file("Import", &path);
     assert_eq!(gestures(), one, "Import");
     for button in ["Clear", "Copy to B", "B"] {

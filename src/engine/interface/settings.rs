@@ -22,7 +22,7 @@ pub enum NoiseSource {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
-    /// How far the noise falls. With this and Reverb at 0, the output is the input.
+    /// How far the noise falls. With this and De-reverb at 0, the output is the input.
     pub reduction_db: f32,
     /// How far the room's tail falls.
     pub reverb_db: f32,

@@ -37,7 +37,7 @@ impl Smoother {
         self.direct.clone_from(&self.voice);
     }
 
-    /// `direct` is given while Reverb is in use.
+    /// `direct` is given while De-reverb is in use.
     pub fn update<S: Simd>(
         &mut self,
         simd: S,

@@ -89,7 +89,7 @@ impl Speech {
 pub struct Estimate {
     snr: Row,
     noise: Row,
-    /// How much of the voice's power is direct sound. Found only while Reverb is in use.
+    /// How much of the voice's power is direct sound. Found only while De-reverb is in use.
     direct_share: Row,
 }
 

@@ -3,9 +3,9 @@
 #[cfg(test)]
 mod tests;
 
+use std::fs;
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
 use nice_plug::prelude::{GuiContextInner, PluginState};
 use serde::{Deserialize, Serialize};
@@ -46,16 +46,8 @@ enum Fault {
     Foreign(String),
 }
 
-/// Where each system keeps a user's settings.
 pub fn usual_path() -> Option<PathBuf> {
-    let from =
-        |variable| env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
-    let folder = match env::consts::OS {
-        "windows" => from("APPDATA")?,
-        "macos" => env::home_dir()?.join("Library/Application Support"),
-        _ => from("XDG_CONFIG_HOME").or_else(|| Some(env::home_dir()?.join(".config")))?,
-    };
-    Some(folder.join("kalmer").join("live.json"))
+    Some(crate::presets::settings_folder()?.join("live.json"))
 }
 
 pub struct Memory {

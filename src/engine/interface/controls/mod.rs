@@ -116,7 +116,7 @@ table! {
     }
     REVERB: Decibels(reverb_db, Settings::REVERB_DB) {
         id: "reverb",
-        title: "Reverb",
+        title: "De-reverb",
         flag: Some("reverb"),
         help: "How far the room's tail falls after each word. It works apart from Reduction, so \
                a room can be dried and keep its air.",

@@ -46,7 +46,7 @@ impl NoiseProfile {
                 "it is larger than the {MAX_FILE_MIB} MiB that a profile can be"
             ));
         }
-        let text = decode(&bytes)?;
+        let Some(text) = decode_text(&bytes) else { return damaged("it is not UTF-8 text") };
         if text.trim().is_empty() {
             return damaged("it is empty");
         }
@@ -69,16 +69,15 @@ fn describe(error: serde_json::Error) -> ProfileError {
     })
 }
 
-fn decode(bytes: &[u8]) -> Result<String, ProfileError> {
+pub fn decode_text(bytes: &[u8]) -> Option<String> {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         String::from_utf16(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>()).ok()
     };
-    let text = match bytes {
+    match bytes {
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
         [0xEF, 0xBB, 0xBF, rest @ ..] | rest => String::from_utf8(rest.to_vec()).ok(),
-    };
-    text.map_or_else(|| damaged("it is not UTF-8 text"), Ok)
+    }
 }
 
 fn check_header(format: Option<&str>, version: Option<u64>) -> Result<(), ProfileError> {

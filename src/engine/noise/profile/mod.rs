@@ -1,6 +1,6 @@
 //! A learned noise spectrum, in hertz and decibels so that it fits any sample rate.
 
-mod json;
+pub mod json;
 mod learner;
 
 use serde::{Deserialize, Serialize};
