@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Error, Result, ensure};
 
 use crate::audio::{Container, FlacTags, Sink, Writer};
-use crate::ffmpeg::{Encoder, NotInstalled, Source, Tags};
+use crate::ffmpeg::{self, Encoder, NotInstalled, Source, Tags};
 use crate::input::Input;
 use crate::paths::{is_standard_stream, is_stream};
 use crate::pending_file::PendingFile;
@@ -57,44 +57,68 @@ impl Output {
         options: OutputOptions,
         input: &mut Input,
     ) -> Result<Self> {
-        let mut warnings = Vec::new();
+        let mut output = match target.0 {
+            Kind::Own(container) => Self::own(path, container, options, input)?,
+            Kind::Ffmpeg(container) => Self::by_ffmpeg(path, container, options, input)?,
+        };
         if !matches!(target.0, Kind::Ffmpeg(container) if container.holds_picture()) {
-            warnings.extend(input.source().and_then(warn_of_delay));
+            output.warnings.extend(input.source().and_then(warn_of_delay));
         }
-        match target.0 {
-            Kind::Own(container) => {
-                let (sink, pending) = open_sink(path, options.force)?;
-                let tags = match container {
-                    Container::Flac => flac_tags(input, &mut warnings)?,
-                    Container::Wav | Container::Aiff => FlacTags::default(),
-                };
-                let writer = Writer::new(sink, container, input.reader(), tags)?;
-                Ok(Self { path: path.to_owned(), encoder: None, writer, pending, warnings })
+        output.spare(input)?;
+        Ok(output)
+    }
+
+    fn own(
+        path: &Path,
+        container: Container,
+        options: OutputOptions,
+        input: &mut Input,
+    ) -> Result<Self> {
+        let ((sink, pending), mut warnings) = (open_sink(path, options.force)?, Vec::new());
+        let tags = match container {
+            Container::Flac => flac_tags(input, &mut warnings)?,
+            Container::Wav | Container::Aiff => FlacTags::default(),
+        };
+        let writer = Writer::new(sink, container, input.reader(), tags)?;
+        Ok(Self { path: path.to_owned(), encoder: None, writer, pending, warnings })
+    }
+
+    fn by_ffmpeg(
+        path: &Path,
+        container: &'static ffmpeg::Container,
+        options: OutputOptions,
+        input: &mut Input,
+    ) -> Result<Self> {
+        ensure!(!is_stream(path), "only WAV can go to a pipe or a device; name a file");
+        let (pending, mut warnings) = (PendingFile::create(path, options.force)?, Vec::new());
+        match input.probe() {
+            // Only a file that is ours is sure to hold no picture.
+            Err(error) if input.reader().container().is_some() && !error.is::<NotInstalled>() => {
+                warnings.push(tags_lost(&error));
             }
-            Kind::Ffmpeg(container) => {
-                ensure!(!is_stream(path), "only WAV can go to a pipe or a device; name a file");
-                let pending = PendingFile::create(path, options.force)?;
-                match input.probe() {
-                    // Only a file that is ours is sure to hold no picture.
-                    Err(error)
-                        if input.reader().container().is_some() && !error.is::<NotInstalled>() =>
-                    {
-                        warnings.push(tags_lost(&error));
-                    }
-                    outcome => outcome?,
-                }
-                let (source, format) = (input.source(), input.reader().format());
-                let (encoder, writer) =
-                    Encoder::start(container, source, format, options.kbps, &pending)?;
-                Ok(Self {
-                    path: path.to_owned(),
-                    encoder: Some(encoder),
-                    writer,
-                    pending: Some(pending),
-                    warnings,
-                })
-            }
+            outcome => outcome?,
         }
+        let (encoder, writer) =
+            Encoder::start(container, input.source(), input.reader(), options.kbps, &pending)?;
+        let (encoder, pending) = (Some(encoder), Some(pending));
+        Ok(Self { path: path.to_owned(), encoder, writer, pending, warnings })
+    }
+
+    /// Fails if the output would take the place of an input that holds more than it does.
+    fn spare(&self, input: &Input) -> Result<()> {
+        let has_one_track = input.reader().tracks().len() <= 1
+            && !input.source().is_some_and(Source::has_companions);
+        let takes_all = self.encoder.as_ref().map_or(has_one_track, Encoder::carries_all);
+        let reason = match input.reader().warning_of_loss() {
+            Some(warning) => warning,
+            None if takes_all => return Ok(()),
+            None => "one of its tracks cannot be copied",
+        };
+        ensure!(
+            !input.is_at(&self.path),
+            "it is the input, which was not read whole ({reason}); choose another name"
+        );
+        Ok(())
     }
 
     /// Writes finite, interleaved samples, and leaves them rounded and clipped as they were stored.
@@ -105,15 +129,14 @@ impl Output {
     /// Completes the file once `input` has been read to its end. It closes that, since Windows does
     /// not replace a file that is open. An input that was not read whole is never replaced.
     pub fn finish(mut self, input: Input) -> Result<Finished> {
-        ensure!(
-            !(input.reader().has_losses() && input.is_at(&self.path)),
-            "it is the input, which was not read whole; choose another name"
-        );
-        self.warnings.extend(warn_of_drift(input.reader().drift_s()));
+        self.spare(&input)?;
+        if !self.encoder.as_ref().is_some_and(Encoder::follows_drift) {
+            self.warnings.extend(warn_of_drift(input.reader().drift().at_end_s));
+        }
         let losses = self.writer.finish(input.reader());
         self.warnings.extend(losses.map_err(|error| blame(error, &mut self.encoder))?);
         if let (Some(encoder), Some(pending)) = (self.encoder, &self.pending) {
-            self.warnings.extend(encoder.finish(input.seconds_read(), pending.file())?);
+            self.warnings.extend(encoder.finish(input.seconds_read(), pending)?);
         }
         Ok(Finished { pending: self.pending, warnings: self.warnings })
     }

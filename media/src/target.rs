@@ -32,7 +32,7 @@ impl Target {
 
     /// The kind of a file by its content, if that is WAV, AIFF or FLAC.
     pub fn of_plain_file(path: &Path) -> Result<Option<Self>> {
-        match read::open(path, 0, Scope::Best(|| true)) {
+        match read::open(path, 0, Scope::Plain) {
             Err(reason) if reason.is::<Foreign>() => Ok(None),
             reader => Ok(reader?.container().map(Kind::Own).map(Self)),
         }

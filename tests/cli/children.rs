@@ -53,6 +53,7 @@ fn an_encoder_that_stops_early_or_fails_late_is_an_error_whatever_its_exit_code(
     for (script, cause) in [
         ("exit 0", "before the end of the audio"),
         ("echo \"[mp3 @ 0x1] Unknown encoder 'libmp3lame'\" >&2; exit 1", "\"Unknown encoder"),
+        ("echo \"Unknown encoder 'libvorbis'\" >&2; exit 1", "ffmpeg-full"),
         ("cat > /dev/null; kill -9 $$", "stopped without a word"),
         ("cat > /dev/null; echo 'Error writing trailer: No space left' >&2", "make room"),
     ] {

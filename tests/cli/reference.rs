@@ -8,6 +8,14 @@ use crate::ffmpeg::*;
 use crate::folder::Folder;
 use crate::riff::body;
 
+/// FFmpeg up to 8.0 rounds the steps of IMA ADPCM in WAV as Symphonia does, and 9.0 as SoX does.
+fn ima_tolerance(folder: &Folder) -> f64 {
+    let libraries = probe(folder, "", "-show_library_versions -f lavfi anullsrc");
+    let codecs = items(&libraries["library_versions"]).find(|it| it["name"] == "libavcodec");
+    let version = ["major", "minor"].map(|part| number(&codecs.unwrap()[part]));
+    if version <= [62.0, 11.0] { 0.0 } else { 0.01 }
+}
+
 #[test]
 #[ignore = "needs the recordings and ffmpeg"]
 fn every_playable_shared_file_comes_back() {
@@ -41,7 +49,11 @@ fn every_playable_shared_file_comes_back() {
         // FFmpeg leaves the padding on an M4A. The length here is that of the file's edit list.
         let length = if name == "RL.m4a" { 2 * 1_208_252 } else { expected.len() };
         let is_lossy = [".m4a", ".mp3", ".ogg"].iter().any(|kind| name.ends_with(kind));
-        let tolerance = if is_lossy { LOSSY_TOLERANCE } else { 0.0 };
+        let tolerance = match is_lossy {
+            true => LOSSY_TOLERANCE,
+            false if name.starts_with("ima") || name.contains("imaadpcm") => ima_tolerance(&folder),
+            false => 0.0,
+        };
         assert!(actual.len() == length && difference(expected, actual) <= tolerance, "{name}");
     }
 }
@@ -94,7 +106,9 @@ fn lossless_and_adpcm_files_match_ffmpeg_in_every_output_format() {
         names.iter().for_each(|output| drop(folder.copy("in", output)));
         names.push("in".into());
         let samples = decoded_all(&folder, &names);
-        assert!(samples.windows(2).all(|pair| pair[0] == pair[1]), "{options}");
+        let tolerance = if options.contains("ima") { ima_tolerance(&folder) } else { 0.0 };
+        let is_same = |a: &[f64], b: &[f64]| a.len() == b.len() && difference(a, b) <= tolerance;
+        assert!(samples.windows(2).all(|pair| is_same(&pair[0], &pair[1])), "{options}");
     }
 }
 

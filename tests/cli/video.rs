@@ -119,6 +119,9 @@ fn a_click_stays_with_its_picture_also_when_the_sound_starts_late_or_early_or_ha
         ("in.webm", late, "-c:v libvpx", "webm"),
         ("in.webm", ["", ""], "-c:v libvpx -c:a libvorbis", "webm"),
         ("in.ts", late, "-c:v libx264 -c:a ac3", "ts mp4"),
+        ("in.ts", early, "-c:v libx264 -fps_mode passthrough", "ts m2ts mp4 mkv"),
+        ("in.m2ts", early, "-c:v libx264 -c:a ac3 -fps_mode passthrough", "m2ts"),
+        ("in.mpg", early, "-fps_mode passthrough", "ts"),
         ("in.ogv", ["", ""], "", "ogv"),
         ("in.avi", ["", ""], "", "avi"),
     ] {

@@ -1,6 +1,8 @@
 //! Audio files, read and written as streams of interleaved `f64` with full scale at 1.
 
 mod g711;
+pub mod gain_tags;
+pub mod layout;
 mod pcm;
 pub mod read;
 pub mod timeline;
@@ -81,11 +83,6 @@ impl Format {
     fn frame_bytes(&self) -> usize {
         self.channels * self.encoding.bytes()
     }
-}
-
-/// The layout of a FLAC file that names none, as the reference decoder and FFmpeg take it.
-fn flac_default_mask(channels: usize) -> Option<u32> {
-    [0x4, 0x3, 0x7, 0x33, 0x607, 0x60F, 0x70F, 0x63F].get(channels.checked_sub(1)?).copied()
 }
 
 /// A piece of metadata, as its container stores it.

@@ -7,6 +7,8 @@ use std::collections::VecDeque;
 
 /// Less than a lost packet of most codecs.
 const LEAST_JUMP_S: f64 = 0.015;
+/// More than timestamps in milliseconds are off by their rounding.
+const LEAST_DRIFT_S: f64 = 0.0015;
 /// A longer jump is taken for a bad timestamp, not for missing sound.
 pub const LONGEST_GAP_S: f64 = 3600.0;
 /// How much is weighed on each side of a step: this long, and at least so many pieces.
@@ -32,6 +34,14 @@ pub struct Placed<T> {
     pub jump_s: f64,
     /// By how much jitter and drift make its timestamp late, against that of the first piece.
     pub lag_s: f64,
+}
+
+/// By how much a clock runs ahead of the sound.
+#[derive(Clone, Copy, Default)]
+pub struct Drift {
+    pub at_end_s: f64,
+    /// In seconds a second.
+    pub rate: f64,
 }
 
 impl<T> Default for Timeline<T> {
@@ -75,11 +85,22 @@ impl<T> Timeline<T> {
         Some(Placed { piece, jump_s, lag_s: lag_s - *self.first_lag_s.get_or_insert(lag_s) })
     }
 
-    /// By how much the clock has run ahead of the sound, if that stands out from its jitter.
-    pub fn drift_s(&self) -> f64 {
+    /// The sound and the jumps so far.
+    pub fn length_s(&self) -> f64 {
+        self.pushed_s + self.jumped_s
+    }
+
+    /// The drift, if it stands out from the jitter. All must have been given back.
+    pub fn drift(&self) -> Drift {
         let (least, most) = bounds(self.past.lags_s());
-        let drift_s = self.early_lag_s.map(|early_s| median(self.past.lags_s()) - early_s);
-        drift_s.filter(|drift_s| drift_s.abs() > most - least).unwrap_or(0.0)
+        let change_s = self.early_lag_s.map(|early_s| median(self.past.lags_s()) - early_s);
+        let change_s =
+            change_s.filter(|change_s| change_s.abs() > (most - least).max(LEAST_DRIFT_S));
+        // The change is that from the middle of the first window to the middle of the last.
+        let length_s = self.pushed_s + self.jumped_s.max(0.0);
+        let rate = change_s
+            .map_or(0.0, |change_s| change_s / (length_s - self.past.length_s).max(WINDOW_S));
+        Drift { at_end_s: rate * length_s, rate }
     }
 
     fn jump_s(&self) -> Option<f64> {

@@ -2,7 +2,8 @@
 
 use anyhow::{Result, ensure};
 
-use super::probe::Stream;
+use super::layouts;
+use super::stream::Stream;
 use crate::audio::{Encoding, Format};
 
 /// At low sample rates a default is held to this, which is ample, since encoders refuse much more.
@@ -10,12 +11,6 @@ const AMPLE_BITS_PER_SAMPLE: u32 = 3;
 /// Above this, the Vorbis encoder takes a quality and no bit rate.
 const HIGHEST_MANAGED_VORBIS_HZ: u32 = 50_000;
 const VORBIS_QUALITY: u32 = 5;
-const REAR_PAIR: u32 = 0x30;
-const SIDE_PAIR: u32 = 0x600;
-/// Quad, 5.0 and 5.1, with their surround pair at the sides.
-const SIDE_SURROUND_MASKS: [u32; 3] = [0x603, 0x607, 0x60F];
-/// The layouts of three to eight channels that Opus and Vorbis can name.
-const XIPH_MASKS: [u32; 6] = [0x7, 0x33, 0x37, 0x3F, 0x70F, 0x63F];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Codec {
@@ -168,7 +163,7 @@ impl Codec {
     ) -> Result<Recipe> {
         let (name, rate_hz) = (self.name(), format.sample_rate_hz);
         let mut options = vec![("c", limits.encoder.to_owned())];
-        options.extend(self.fit_layout(limits, &mut format)?);
+        options.extend(layouts::fit(self, limits.most_channels, &mut format)?);
         let is_vorbis_by_quality = self == Self::Vorbis
             && match kbps {
                 Kbps::Asked(_) => false,
@@ -187,37 +182,6 @@ impl Codec {
         let warning = is_too_fast
             .then(|| format!("{name} cannot hold {rate_hz} Hz, so it is now {highest_hz} Hz"));
         Ok(Recipe { codec: self, options, format, encoding: Encoding::Float32, warning })
-    }
-
-    /// Left alone, FFmpeg would mix channels down, or take a microphone for the subwoofer.
-    fn fit_layout(
-        self,
-        limits: &Limits,
-        format: &mut Format,
-    ) -> Result<Option<(&'static str, String)>> {
-        let (name, channels, most) = (self.name(), format.channels, limits.most_channels);
-        ensure!(
-            channels <= most,
-            "{name} holds at most {most} channels, not {channels}; write WAV instead"
-        );
-        let mask = format.channel_mask.filter(|mask| mask.count_ones() as usize == channels);
-        format.channel_mask = mask.filter(|_| channels > 2);
-        // These have one name for the surround pair, whether beside or behind.
-        let is_xiph = matches!(self, Self::Opus | Self::Vorbis);
-        if let Some(mask) = &mut format.channel_mask
-            && (is_xiph || self == Self::Aac)
-            && SIDE_SURROUND_MASKS.contains(mask)
-        {
-            *mask ^= SIDE_PAIR | REAR_PAIR;
-        }
-        format.channel_mask.take_if(|mask| is_xiph && !XIPH_MASKS.contains(mask));
-        let is_named = channels <= 2 || format.channel_mask.is_some();
-        ensure!(
-            is_named || self == Self::Opus,
-            "its {channels} channels are in no loudspeaker layout that {name} has; \
-             write WAV, FLAC or Opus instead"
-        );
-        Ok((!is_named).then(|| ("mapping_family", "255".into())))
     }
 
     fn kbps(

@@ -17,6 +17,8 @@ pub struct Container {
     /// The codec to give subtitles of text that come from another kind of file.
     pub(super) subtitles: Option<&'static str>,
     pub(super) extras: Extras,
+    /// Whether a transport stream has packets of 192 bytes, and the codecs of Blu-ray.
+    pub(super) is_blu_ray: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,6 +49,7 @@ const PLAIN: Container = Container {
     tracks: Tracks::One,
     subtitles: None,
     extras: Extras::Neither,
+    is_blu_ray: false,
 };
 const MP4: Container = Container {
     extensions: &["mp4", "m4v"],
@@ -56,6 +59,7 @@ const MP4: Container = Container {
     tracks: Tracks::Any,
     subtitles: Some("mov_text"),
     extras: Extras::CoverStreams,
+    ..PLAIN
 };
 const MKV: Container = Container {
     extensions: &["mkv"],
@@ -65,6 +69,7 @@ const MKV: Container = Container {
     tracks: Tracks::Any,
     subtitles: Some("srt"),
     extras: Extras::CoverFiles,
+    ..PLAIN
 };
 const OGG: Container = Container {
     extensions: &["ogg", "oga"],
@@ -79,7 +84,7 @@ const fn named(name: &'static str) -> Container {
 }
 
 /// The first of each family stands for it.
-static ALL: [Container; 19] = [
+static ALL: [Container; 20] = [
     MP4,
     Container {
         extensions: &["m4a", "m4b"],
@@ -127,9 +132,17 @@ static ALL: [Container; 19] = [
     Container { extensions: &["caf"], codecs: &[Pcm, Alac], ..named("caf") },
     Container { extensions: &["w64"], ..named("w64") },
     Container {
-        extensions: &["ts", "mts", "m2ts"],
+        extensions: &["ts"],
         codecs: &[Aac, Mp3, Mp2, Ac3, Eac3],
         tracks: Tracks::Any,
+        ..named("mpegts")
+    },
+    // The form of Blu-ray and AVCHD, in which FFmpeg would mark other codecs as private data.
+    Container {
+        extensions: &["m2ts", "mts"],
+        codecs: &[Ac3, Eac3],
+        tracks: Tracks::Any,
+        is_blu_ray: true,
         ..named("mpegts")
     },
     Container { extensions: &["flv"], codecs: &[Aac, Mp3], tracks: Tracks::Any, ..named("flv") },

@@ -6,8 +6,9 @@ use std::io::BufRead;
 use anyhow::{Result, bail};
 
 use super::jumps::Jumps;
-use super::probe::{Source, Stream};
+use super::probe::Source;
 use super::process::{Call, Failure, Process};
+use super::stream::Stream;
 use crate::audio::Reader;
 use crate::audio::read::{self, BLOCK_SAMPLES, Decoder, Length, Notes};
 use crate::audio::timeline::LONGEST_GAP_S;
@@ -32,7 +33,7 @@ pub fn decode(source: &Source) -> Result<Reader> {
     format.channel_mask.take_if(|_| format.channels <= 2);
     let rate_hz = f64::from(format.sample_rate_hz);
 
-    let mut notes = Notes { drift_s: jumps.drift_s, ..Notes::default() };
+    let mut notes = Notes { drift: jumps.drift, ..Notes::default() };
     if source.family() == "mov" {
         notes.warn_unread(read::unread_bytes_of_mp4(&source.path)?);
     }
@@ -53,8 +54,9 @@ fn kept_jumps(
     let least_s = if source.has_companions() { -LONGEST_OVERLAP_S } else { 0.0 };
     let (kept, passed): (Vec<_>, Vec<_>) =
         jumps.list.into_iter().partition(|(_, jump_s)| (least_s..=LONGEST_GAP_S).contains(jump_s));
-    if let Some((_, jump_s)) = passed.iter().find(|(_, jump_s)| jump_s.abs() > LONGEST_OVERLAP_S) {
-        notes.warn_of_jump(*jump_s);
+    let mut passed_s = passed.iter().map(|&(_, jump_s)| jump_s).chain([jumps.closed_s]);
+    if let Some(jump_s) = passed_s.find(|jump_s| jump_s.abs() > LONGEST_OVERLAP_S) {
+        notes.warn_of_jump(jump_s);
     }
     let overlap_s: f64 = kept.iter().map(|(_, jump_s)| (-jump_s).max(0.0)).sum();
     if overlap_s > 0.0 {

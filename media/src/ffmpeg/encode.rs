@@ -1,6 +1,5 @@
 //! The cleaned track, encoded by FFmpeg and joined with all else that the input holds.
 
-use std::fs::File;
 use std::io::{self, Write};
 
 use anyhow::{Error, Result, anyhow, ensure};
@@ -12,9 +11,10 @@ use super::muxing::Muxing;
 use super::other_tracks::{self, Slot};
 use super::probe::Source;
 use super::process::Process;
+use super::read_back::ReadBack;
 use super::tags::{self, Tags};
 use super::timing::Timing;
-use crate::audio::{Format, Writer};
+use crate::audio::{Format, Reader, Writer};
 use crate::pending_file::PendingFile;
 
 pub struct Encoder {
@@ -24,7 +24,9 @@ pub struct Encoder {
     /// If the input's ID3 tag is kept whole: that tag, and the audio to put behind it.
     id3_and_audio: Option<(Vec<u8>, NamedTempFile)>,
     timing: Timing,
+    read_back: ReadBack,
     carries_others: bool,
+    carries_all: bool,
     warnings: Vec<String>,
 }
 
@@ -33,10 +35,11 @@ impl Encoder {
     pub fn start(
         container: &'static Container,
         source: Option<&Source>,
-        format: Format,
+        input: &Reader,
         asked_kbps: Option<u32>,
         output: &PendingFile,
     ) -> Result<(Self, Writer)> {
+        let format = input.format();
         // Such a file may be about to be replaced by its own output.
         let is_misnamed = |it: &Source| it.has_picture() && container.is_named_by(&it.path);
         ensure!(
@@ -51,7 +54,7 @@ impl Encoder {
         warnings.extend(recipe.warning.clone());
         let companion = source.filter(|_| slots.len() > 1);
         let timing = match companion {
-            Some(source) => Timing::beside(source, container, recipe.codec)?,
+            Some(source) => Timing::beside(source, container, recipe.codec, input.drift().rate)?,
             None => Timing::default(),
         };
         let mp3 = source.filter(|source| source.family() == "mp3" && container.muxer == "mp3");
@@ -70,7 +73,7 @@ impl Encoder {
                 (&Slot::Carried(stream, codec), Some(source)) => {
                     muxing.add_carried(source, stream, codec, timing.shift_s(stream));
                 }
-                _ => muxing.add_cleaned(&recipe, source),
+                _ => muxing.add_cleaned(&recipe, source, timing.drift),
             }
         }
         muxing.add_tags(&tags, id3.is_some())?;
@@ -83,7 +86,9 @@ impl Encoder {
             _side_files: side_files,
             id3_and_audio,
             timing,
+            read_back: ReadBack::new(container, format, &slots),
             carries_others: companion.is_some(),
+            carries_all: source.is_none_or(|source| other_tracks::carry_all(source, &slots)),
             warnings,
         };
         match Writer::relay(Box::new(pipe), recipe.format, recipe.encoding) {
@@ -92,21 +97,32 @@ impl Encoder {
         }
     }
 
+    /// Whether every picture and sound of the input is written.
+    pub fn carries_all(&self) -> bool {
+        self.carries_all
+    }
+
+    /// Whether the track's timestamps follow the input's clock as that drifts.
+    pub fn follows_drift(&self) -> bool {
+        self.timing.drift != 0.0
+    }
+
     /// Why the writer's pipe has closed.
     pub fn failure(&mut self) -> Error {
         self.wait().err().unwrap_or_else(|| anyhow!("FFmpeg stopped before the end of the audio"))
     }
 
     /// Completes `output` once the writer is finished. Returns warnings of what was lost.
-    pub fn finish(mut self, written_s: f64, mut output: &File) -> Result<Vec<String>> {
+    pub fn finish(mut self, written_s: f64, output: &PendingFile) -> Result<Vec<String>> {
         ensure!(written_s > 0.0, "the input holds no audio; write WAV or FLAC instead");
         self.timing.check_length(written_s)?;
         let complaint = self.wait()?;
         self.warnings.extend(complaint);
         if let Some((tag, audio)) = &self.id3_and_audio {
-            output.write_all(tag)?;
-            io::copy(&mut audio.as_file(), &mut output)?;
+            output.file().write_all(tag)?;
+            io::copy(&mut audio.as_file(), &mut output.file())?;
         }
+        self.warnings.extend(self.read_back.losses(output.path())?);
         Ok(self.warnings)
     }
 
@@ -117,7 +133,10 @@ impl Encoder {
             if says(&["No space left", "quota", "too large", "SIGXFSZ"]) {
                 anyhow!("{complaint}; make room or write to another disk")
             } else if says(&["Unknown encoder"]) {
-                anyhow!("{complaint}; install a fuller FFmpeg, or write another format")
+                anyhow!(
+                    "{complaint}; install a fuller FFmpeg, such as `ffmpeg-full` of Homebrew with \
+                     its `bin` folder on the PATH, or write another format"
+                )
             } else if self.carries_others && says(&["not currently supported", "supported for"]) {
                 anyhow!("{complaint}; write the input's own format, or .mkv")
             } else {

@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::listing::Listing;
 use super::probe::Source;
 use super::process::Call;
-use crate::audio::timeline::{LONGEST_GAP_S, Placed, Timeline};
+use crate::audio::timeline::{Drift, LONGEST_GAP_S, Placed, Timeline};
 
 /// The kinds of file whose sound has timestamps even when it is alone.
 const TIMED_FAMILIES: [&str; 9] =
@@ -18,7 +18,9 @@ const TIMED_FAMILIES: [&str; 9] =
 pub struct Jumps {
     /// How many decoded frames come before each, and its length, which is negative for an overlap.
     pub list: VecDeque<(u64, f64)>,
-    pub drift_s: f64,
+    pub drift: Drift,
+    /// What FFmpeg has closed by itself, taking it for a clock that starts again.
+    pub closed_s: f64,
 }
 
 impl Jumps {
@@ -49,7 +51,10 @@ impl Jumps {
         while let placed @ Some(_) = timeline.pop() {
             jumps.note(placed);
         }
-        Ok(Self { drift_s: timeline.drift_s(), ..jumps })
+        let drift = timeline.drift();
+        let span_s = source.duration_s().filter(|_| source.family().starts_with("mpeg"));
+        let closed_s = span_s.map_or(0.0, |span_s| span_s - timeline.length_s() - drift.at_end_s);
+        Ok(Self { drift, closed_s, ..jumps })
     }
 
     fn note(&mut self, placed: Option<Placed<u64>>) {

@@ -6,11 +6,14 @@ mod containers;
 mod decode;
 mod encode;
 mod jumps;
+mod layouts;
 mod listing;
 mod muxing;
 mod other_tracks;
 mod probe;
 mod process;
+mod read_back;
+mod stream;
 mod tags;
 mod timing;
 

@@ -11,8 +11,9 @@ use tempfile::NamedTempFile;
 
 use super::codecs::Recipe;
 use super::containers::{Container, Extras, Tracks};
-use super::probe::{Role, Source, Stream};
+use super::probe::Source;
 use super::process::{Call, Process, file_name};
+use super::stream::{Role, Stream};
 use super::tags::{self, Tags};
 use crate::pending_file::PendingFile;
 
@@ -49,6 +50,10 @@ impl<'a> Muxing<'a> {
         };
         // FFmpeg 5 counts FLAC and Dolby Vision in MP4 as experiments.
         muxing.words(format!("-f {} -strict experimental", container.muxer));
+        if container.is_blu_ray {
+            // FFmpeg would tell that by the file's name, which is not yet its own.
+            muxing.words("-mpegts_m2ts_mode 1");
+        }
         muxing
     }
 
@@ -82,7 +87,8 @@ impl<'a> Muxing<'a> {
         self.inputs - 1
     }
 
-    pub fn add_cleaned(&mut self, recipe: &Recipe, source: Option<&Source>) {
+    /// `drift` is by what part of itself each second is to be longer in the timestamps.
+    pub fn add_cleaned(&mut self, recipe: &Recipe, source: Option<&Source>, drift: f64) {
         let stream = self.map(0, 0);
         for (option, value) in &recipe.options {
             self.words(format!("-{option}:{stream} {value}"));
@@ -90,6 +96,8 @@ impl<'a> Muxing<'a> {
         if self.container.muxer == "avi" {
             // It has no timestamps, so a late start must be filled with silence.
             self.words(format!("-filter:{stream} aresample=async=1:first_pts=0"));
+        } else if drift != 0.0 {
+            self.words(format!("-filter:{stream} asetpts=PTS+(PTS-STARTPTS)*({drift:.12})"));
         }
         // The tags on an Ogg track are those of the file.
         let Some(source) = source.filter(|source| source.family() != "ogg") else { return };

@@ -1,11 +1,14 @@
 //! Which of the input's streams go into the output beside the cleaned track.
 
 use super::containers::{Container, Tracks};
-use super::probe::{Role, Source, Stream};
+use super::probe::Source;
+use super::stream::{Role, Stream};
 
 const TEXT_SUBTITLES: [&str; 6] = ["subrip", "mov_text", "webvtt", "ass", "ssa", "text"];
 /// QuickTime's tracks of timecode and of chapters, which FFmpeg makes anew from tags and chapters.
 const REMADE_DATA: [&str; 2] = ["tmcd", "text"];
+/// FFmpeg 9 has a name for an iPhone's spatial sound, but can no more decode it than those before.
+const UNKNOWN_SOUND: [&str; 2] = ["", "apple_apac"];
 
 /// One stream of the output.
 pub enum Slot<'a> {
@@ -45,12 +48,13 @@ fn codec(stream: &Stream, container: &Container, is_same_family: bool) -> Option
     let (name, is_matroska) = (stream.codec_name.as_str(), container.muxer == "matroska");
     let fits = match stream.role() {
         Role::Picture => true,
-        Role::Audio => !name.is_empty(),
+        Role::Audio => !UNKNOWN_SOUND.contains(&name),
         Role::Subtitles if TEXT_SUBTITLES.contains(&name) => {
             let fits = container.subtitles == Some(name) || is_matroska && name != "mov_text";
             return if fits { Some("copy") } else { container.subtitles };
         }
         Role::Subtitles if is_matroska => !name.is_empty() && name != "eia_608",
+        Role::Subtitles if name == "hdmv_pgs_subtitle" => container.is_blu_ray,
         Role::Subtitles | Role::Data => {
             is_same_family && !name.is_empty() && container.family != "matroska"
         }
@@ -58,4 +62,15 @@ fn codec(stream: &Stream, container: &Container, is_same_family: bool) -> Option
         Role::Cover => false,
     };
     fits.then_some("copy")
+}
+
+/// Whether every picture and sound of `source` has a slot.
+pub fn carry_all(source: &Source, slots: &[Slot]) -> bool {
+    let is_carried = |stream: &Stream| {
+        stream.index == source.track().index
+            || slots
+                .iter()
+                .any(|slot| matches!(slot, Slot::Carried(it, _) if it.index == stream.index))
+    };
+    source.all(Role::Audio).chain(source.all(Role::Picture)).all(is_carried)
 }

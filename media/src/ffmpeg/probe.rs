@@ -1,22 +1,20 @@
 //! What `ffprobe` says of a file.
 
-use std::collections::BTreeMap;
 use std::io::BufRead;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
 
 use super::listing::Listing;
 use super::process::Call;
+use super::stream::{Fields, Role, Stream, number};
 use crate::audio::read::check_track;
 
 /// How much of a track is weighed if the file does not state its bit rate.
 const WEIGHED_S: u32 = 600;
 /// The kinds of file whose start FFmpeg may move to that of the streams that it reads.
 const REBASED_FAMILIES: [&str; 3] = ["mpegts", "mpeg", "ogg"];
-
-pub type Fields = BTreeMap<String, String>;
 
 /// A file, and the audio track in it that is to be cleaned.
 #[derive(Deserialize)]
@@ -46,31 +44,6 @@ pub struct FileFormat {
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-pub struct Stream {
-    pub index: usize,
-    codec_type: String,
-    /// Empty if FFmpeg does not know the codec.
-    pub codec_name: String,
-    pub codec_tag_string: String,
-    pub profile: String,
-    pub sample_fmt: String,
-    #[serde(deserialize_with = "number")]
-    pub bits_per_raw_sample: Option<f64>,
-    #[serde(deserialize_with = "number")]
-    sample_rate: Option<f64>,
-    channels: usize,
-    #[serde(deserialize_with = "number")]
-    bit_rate: Option<f64>,
-    #[serde(deserialize_with = "number")]
-    start_time: Option<f64>,
-    #[serde(deserialize_with = "number")]
-    duration: Option<f64>,
-    pub disposition: BTreeMap<String, u8>,
-    pub tags: Fields,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
 pub struct Chapter {
     #[serde(deserialize_with = "number")]
     pub start_time: Option<f64>,
@@ -79,71 +52,9 @@ pub struct Chapter {
     pub tags: Fields,
 }
 
-/// Most numbers come as text.
-fn number<'de, D: Deserializer<'de>>(field: D) -> Result<Option<f64>, D::Error> {
-    let value = serde_json::Value::deserialize(field)?;
-    Ok(value.as_f64().or_else(|| value.as_str()?.parse().ok()))
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Role {
-    Audio,
-    Picture,
-    Cover,
-    Subtitles,
-    Attachment,
-    Data,
-}
-
-impl Stream {
-    pub fn role(&self) -> Role {
-        match self.codec_type.as_str() {
-            "audio" => Role::Audio,
-            "video" if self.disposition.get("attached_pic") == Some(&1) => Role::Cover,
-            "video" => Role::Picture,
-            "subtitle" => Role::Subtitles,
-            "attachment" => Role::Attachment,
-            _ => Role::Data,
-        }
-    }
-
-    pub fn is_lossless(&self) -> bool {
-        self.codec_name.starts_with("pcm_")
-            || ["flac", "alac", "wavpack", "ape", "tta"].contains(&self.codec_name.as_str())
-    }
-
-    pub fn is_opus(&self) -> bool {
-        self.codec_name == "opus"
-    }
-
-    /// Such as `stream 3 (subtitle, dvd_subtitle)`.
-    pub fn name(&self) -> String {
-        let codec =
-            if self.codec_name.is_empty() { &self.codec_tag_string } else { &self.codec_name };
-        format!("stream {} ({}, {codec})", self.index, self.codec_type)
-    }
-
-    fn describe(&self) -> String {
-        let (codec, rate_hz) = (&self.codec_name, self.sample_rate.unwrap_or(0.0));
-        let mut text = format!("{codec}, {} ch, {rate_hz} Hz", self.channels);
-        let is_own_name = |name: &&str| !name.replace(' ', "").contains("SoundHandle");
-        let handler = field(&self.tags, "handler_name").filter(is_own_name);
-        let title = field(&self.tags, "title").or(field(&self.tags, "name")).or(handler);
-        let language = field(&self.tags, "language").filter(|&language| language != "und");
-        text.extend(language.map(|language| format!(", {}", language.escape_debug())));
-        text.extend(title.map(|title| format!(", {title:?}")));
-        text
-    }
-}
-
-/// Containers differ in the case of their keys.
-pub fn field<'a>(fields: &'a Fields, key: &str) -> Option<&'a str> {
-    fields.iter().find(|(found, _)| found.eq_ignore_ascii_case(key)).map(|(_, value)| &value[..])
-}
-
 impl Source {
-    /// `track` counts the audio tracks from 0.
-    pub fn probe(path: &Path, track: usize) -> Result<Self> {
+    /// With no track chosen.
+    pub(super) fn describe(path: &Path) -> Result<Self> {
         // A name such as /dev/stdin would mean another file in another program.
         let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let mut call = Call::ffprobe();
@@ -153,13 +64,19 @@ impl Source {
             .output()?;
         let source: Self = serde_json::from_str(&String::from_utf8_lossy(&json))
             .context("ffprobe's answer cannot be understood; install FFmpeg again")?;
+        Ok(Self { path, ..source })
+    }
+
+    /// `track` counts the audio tracks from 0.
+    pub fn probe(path: &Path, track: usize) -> Result<Self> {
+        let source = Self::describe(path)?;
         let tracks = source.tracks();
         ensure!(!tracks.is_empty(), "it has no audio track");
         check_track(&tracks, track)?;
         let positions =
             (0..source.streams.len()).filter(|&at| source.streams[at].role() == Role::Audio);
         let position = positions.take(track + 1).last().unwrap_or(0);
-        Ok(Self { path, position, ..source })
+        Ok(Self { position, ..source })
     }
 
     pub(super) fn track(&self) -> &Stream {
@@ -194,7 +111,7 @@ impl Source {
     }
 
     /// Whether there is a picture or other sound that the track must stay in step with.
-    pub(super) fn has_companions(&self) -> bool {
+    pub fn has_companions(&self) -> bool {
         self.has_picture() || self.all(Role::Audio).count() > 1
     }
 

@@ -7,9 +7,11 @@ use anyhow::Result;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use flac_codec::metadata::{Picture, PictureType, VorbisComment};
 
-use super::probe::{Fields, Role, Source, field};
+use super::probe::Source;
 use super::process::Call;
+use super::stream::{Fields, Role, field};
 use crate::audio::FlacTags;
+use crate::audio::gain_tags::{is_gain_key, strip_id3};
 
 /// What tells of the old file's encoding, and would be false of the new one.
 const STALE_KEYS: [&str; 12] = [
@@ -162,7 +164,7 @@ pub(super) fn fresh(fields: &Fields) -> Pairs {
     let is_stale = |key: &str| {
         // Matroska may add a language, as in `BPS-eng`.
         let key = key.split('-').next().unwrap_or_default().to_lowercase();
-        STALE_KEYS.contains(&key.as_str()) || key.starts_with("_statistics")
+        STALE_KEYS.contains(&key.as_str()) || key.starts_with("_statistics") || is_gain_key(&key)
     };
     fields.clone().into_iter().filter(|(key, _)| !is_stale(key)).collect()
 }
@@ -193,5 +195,6 @@ pub(super) fn whole_id3_tag(source: &Source) -> Result<Option<Vec<u8>>> {
         size.iter().fold(0, |sum, byte| sum << 7 | u64::from(byte & 0x7F)) + footer_bytes,
     );
     file.read_to_end(&mut tag)?;
+    strip_id3(&mut tag);
     Ok(Some(tag))
 }

@@ -4,8 +4,9 @@ use anyhow::{Result, ensure};
 
 use super::codecs::Codec;
 use super::containers::Container;
-use super::probe::{Source, Stream};
+use super::probe::Source;
 use super::process::Call;
+use super::stream::Stream;
 
 /// Their timestamps come from a clock, which starts anywhere and may jump.
 const CLOCKED_FAMILIES: [&str; 3] = ["mpegts", "mpeg", "flv"];
@@ -21,6 +22,8 @@ pub struct Timing {
     pub origin_s: f64,
     /// The time in the output to give the first cleaned sample.
     pub start_s: f64,
+    /// By what part of itself each second of the track is longer by the clock of the others.
+    pub drift: f64,
     opus_lead_s: f64,
     /// The length that the track has if the input's clock never jumps.
     clock_span_s: Option<f64>,
@@ -28,7 +31,12 @@ pub struct Timing {
 
 impl Timing {
     /// For a cleaned track in `codec`, beside the other streams of `source`.
-    pub fn beside(source: &Source, container: &Container, codec: Codec) -> Result<Self> {
+    pub fn beside(
+        source: &Source,
+        container: &Container,
+        codec: Codec,
+        drift: f64,
+    ) -> Result<Self> {
         let is_clocked = CLOCKED_FAMILIES.contains(&source.family());
         let origin_s = source.format.start_time.filter(|_| is_clocked).unwrap_or(0.0);
         let has_opus = codec == Codec::Opus || source.streams.iter().any(Stream::is_opus);
@@ -37,7 +45,11 @@ impl Timing {
         let start_s = source.first_sample_s()? - origin_s + own_lead_s;
         // FLV states no length for each track.
         let clock_span_s = source.duration_s().filter(|_| is_clocked && source.family() != "flv");
-        Ok(Self { origin_s, start_s, opus_lead_s, clock_span_s })
+        // These count samples, and have no timestamps to follow a clock with.
+        let is_counted = ["avi", "ogg"].contains(&container.family)
+            || (container.family, codec) == ("mov", Codec::Pcm);
+        let drift = if is_counted { 0.0 } else { drift };
+        Ok(Self { origin_s, start_s, drift, opus_lead_s, clock_span_s })
     }
 
     /// What to add to the timestamps of a copied stream.

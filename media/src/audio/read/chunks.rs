@@ -6,7 +6,7 @@ use super::fields::Fields;
 use super::reader::Notes;
 use super::source::Source;
 use super::wav;
-use crate::audio::{ByteOrder, Chunk, Container};
+use crate::audio::{ByteOrder, Chunk, Container, gain_tags};
 
 /// The name, the size and the kind of the chunk that holds all others.
 const FORM_BYTES: usize = 12;
@@ -16,9 +16,9 @@ const MAX_METADATA_CHUNKS: usize = 1024;
 /// No more of a chunk that describes the format is needed.
 const DESCRIPTION_BYTES: usize = 64;
 /// Padding, and chunks whose content no longer holds once the samples change.
-const DROPPED: [&[u8; 4]; 14] = [
+const DROPPED: [&[u8; 4]; 15] = [
     b"JUNK", b"junk", b"PAD ", b"FLLR", b"Fake", b"FVER", b"fact", b"PEAK", b"levl", b"MD5 ",
-    b"ovwf", b"data", b"SSND", b"hash",
+    b"ovwf", b"data", b"SSND", b"hash", b"rgad",
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -146,6 +146,9 @@ impl Chunks {
             if chunk.body.len() as u64 == size {
                 if self.dialect == Dialect::Rifx {
                     wav::make_little_endian(&mut chunk);
+                }
+                if id.eq_ignore_ascii_case(b"id3 ") {
+                    gain_tags::strip_id3(&mut chunk.body);
                 }
                 notes.metadata.push(chunk);
                 return Ok(());

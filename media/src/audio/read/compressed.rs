@@ -40,6 +40,9 @@ pub fn open(mut source: Source, kind: Kind, index: usize, scope: Scope) -> Resul
     let may_be_flac = matches!(kind, Kind::Flac | Kind::Frames);
     let flac_head = if may_be_flac { flac::head(&mut source)? } else { None };
     let (flac_blocks, flac_start) = flac_head.unzip();
+    if kind != Kind::Flac && flac_blocks.is_none() {
+        ensure!(!matches!(scope, Scope::Plain), foreign("it is not WAV, AIFF or FLAC"));
+    }
     let mut notes = Notes { flac_blocks, ..Notes::default() };
     if flac_start.as_ref().is_some_and(Vec::is_empty)
         && let Some(format) = notes.flac_blocks.as_ref().and_then(flac::empty_format)
@@ -103,7 +106,7 @@ fn survey(source: Source, kind: Kind, scope: Scope) -> Result<(Source, Option<u6
     let (source, tally) = Sieve::survey(source)?;
     ensure!(!tally.format_changes, Foreign::FormatChanges);
     let is_mostly_unread = tally.frames > 0 && tally.unread_bytes > tally.sound_bytes;
-    if kind == Kind::Unknown && (tally.is_interrupted || is_mostly_unread) {
+    if is_mostly_unread || kind == Kind::Unknown && tally.is_interrupted {
         scope.defer(UNKNOWN)?;
     }
     Ok((source, Some(tally.frames).filter(|&frames| frames > 0)))

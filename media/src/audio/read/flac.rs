@@ -10,7 +10,8 @@ use symphonia::core::formats::FormatReader;
 use super::appended::{TAG_WINDOW_BYTES, tag_bytes};
 use super::reader::{Decoder, Notes};
 use super::source::Source;
-use crate::audio::{Encoding, Format, flac_default_mask};
+use crate::audio::layout::flac_default_mask;
+use crate::audio::{Encoding, Format};
 
 /// Enough of a frame to tell it from any other.
 const FRAME_START_BYTES: u64 = 16;

@@ -18,6 +18,8 @@ pub fn foreign(reason: impl Display) -> anyhow::Error {
 /// Which files to take on.
 #[derive(Clone, Copy)]
 pub enum Scope {
+    /// Only the kinds that are written here too, which open without a look through the file.
+    Plain,
     /// Only those that another decoder would not read better. The function says if there is one.
     Best(fn() -> bool),
     /// All that can be read rightly.
@@ -29,6 +31,7 @@ impl Scope {
     pub fn defer(self, reason: &str) -> anyhow::Result<()> {
         match self {
             Self::Best(has_other_decoder) if has_other_decoder() => Err(foreign(reason)),
+            Self::Plain => Err(foreign(reason)),
             _ => Ok(()),
         }
     }

@@ -163,7 +163,7 @@ impl Packets {
             timeline.push(start_s, length_s, samples);
         }
         let Some(Placed { piece, jump_s, lag_s }) = timeline.pop() else {
-            notes.drift_s = timeline.drift_s();
+            notes.drift = timeline.drift();
             return Ok(false);
         };
         self.open_gap(jump_s.max(0.0), notes);
@@ -190,8 +190,8 @@ impl Packets {
         }
         let tally = *lock(&self.tally);
         if let Some((frames, claimed_frames)) = self.trim.shortfall() {
+            notes.first_loss.get_or_insert(notes.warnings.len());
             notes.warn_cut_short(frames, claimed_frames, &self.format);
-            notes.has_losses = true;
         } else if self.ends_badly || tally.is_cut_short {
             notes.warn_of_loss("it is cut short or damaged at its end".into());
         }

@@ -4,6 +4,7 @@ use anyhow::Result;
 use flac_codec::metadata::BlockList;
 
 use super::appended::LEAST_UNREAD_BYTES;
+use crate::audio::timeline::Drift;
 use crate::audio::{Chunk, Container, Format};
 
 /// About how many samples one read gives: few enough to stay in the processor's cache.
@@ -28,16 +29,15 @@ pub struct Notes {
     /// Whether there are tags that only another program can carry over.
     pub has_foreign_tags: bool,
     pub warnings: Vec<String>,
-    /// Whether the file holds something that could not be read.
-    pub has_losses: bool,
-    /// By how much the file's clock has run ahead of its sound at the end.
-    pub drift_s: f64,
+    /// The place among them of the first that tells of something that could not be read.
+    pub first_loss: Option<usize>,
+    pub drift: Drift,
 }
 
 impl Notes {
     pub fn warn_of_loss(&mut self, warning: String) {
+        self.first_loss.get_or_insert(self.warnings.len());
         self.warnings.push(warning);
-        self.has_losses = true;
     }
 
     pub fn warn_unread(&mut self, bytes: u64) {
@@ -135,13 +135,13 @@ impl Reader {
     }
 
     /// By how much the file's clock runs ahead of its sound. Our decoders know only at the end.
-    pub fn drift_s(&self) -> f64 {
-        self.notes.drift_s
+    pub fn drift(&self) -> Drift {
+        self.notes.drift
     }
 
-    /// Whether the file holds something that could not be read, as far as it has been read.
-    pub fn has_losses(&self) -> bool {
-        self.notes.has_losses
+    /// The first of the warnings so far that tells of something that could not be read.
+    pub fn warning_of_loss(&self) -> Option<&str> {
+        Some(&self.notes.warnings[self.notes.first_loss?])
     }
 
     /// A description of each audio track, or nothing in a kind of file that holds only one.

@@ -11,8 +11,10 @@ use flac_codec::metadata::fields::CHANNEL_MASK;
 use flac_codec::metadata::{BlockList, ChannelMask, Picture, VorbisComment};
 
 use super::Encoder;
+use crate::audio::gain_tags::is_gain_key;
+use crate::audio::layout::{flac_default_mask, surround_mask};
 use crate::audio::pcm::full_scale;
-use crate::audio::{Chunk, Format, flac_default_mask};
+use crate::audio::{Chunk, Format};
 
 const MAX_CHANNELS: usize = 8;
 
@@ -24,7 +26,9 @@ pub struct FlacTags {
 
 impl From<&BlockList> for FlacTags {
     fn from(blocks: &BlockList) -> Self {
-        Self { comment: blocks.get().cloned(), pictures: blocks.get_all().cloned().collect() }
+        let mut comment: Option<VorbisComment> = blocks.get().cloned();
+        comment.iter_mut().for_each(|comment| comment.fields.retain(|field| !is_gain_key(field)));
+        Self { comment, pictures: blocks.get_all().cloned().collect() }
     }
 }
 
@@ -37,16 +41,16 @@ pub struct Flac {
 
 impl Flac {
     pub fn new(file: File, format: Format, mut tags: FlacTags) -> Result<Self> {
-        let Format { sample_rate_hz, channels, encoding, channel_mask, .. } = format;
+        let Format { sample_rate_hz, channels, encoding, .. } = format;
         ensure!(
             channels <= MAX_CHANNELS,
             "FLAC holds at most {MAX_CHANNELS} channels, not {channels}; write WAV instead"
         );
         let bits = 8 * encoding.bytes() as u32;
         let mut options = Options::default();
-        let layout =
-            channel_mask.filter(|mask| channels > 2 && mask.count_ones() as usize == channels);
-        if let Some(mask) = layout.filter(|&mask| Some(mask) != flac_default_mask(channels)) {
+        if let Some(mask) =
+            surround_mask(&format).filter(|&mask| Some(mask) != flac_default_mask(channels))
+        {
             tags.comment.get_or_insert_default().set(CHANNEL_MASK, ChannelMask::from(mask));
         }
         options.add_blocks(tags.comment);

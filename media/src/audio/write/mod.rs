@@ -10,6 +10,7 @@ use std::io::Write;
 
 use anyhow::{Result, bail};
 
+use super::layout::{layout_lost, surround_mask};
 use super::read::Length;
 use super::{Chunk, Container, Encoding, Format, Reader};
 use chunked::Chunked;
@@ -35,6 +36,7 @@ pub struct Writer {
     /// How many of the input's chunks are in the header, or `None` if they cannot be kept.
     early_chunks: Option<usize>,
     is_relay: bool,
+    loses_layout: bool,
     clipped_samples: usize,
 }
 
@@ -60,7 +62,16 @@ impl Writer {
             (_, Sink::Stream(_)) => bail!("only WAV can go to a pipe or a device; name a file"),
         };
         let early_chunks = is_same_kind.then_some(metadata.len());
-        Ok(Self { encoder, encoding, early_chunks, is_relay: false, clipped_samples: 0 })
+        // AIFF has a layout only in a chunk of Apple's, which is kept from AIFF alone.
+        let loses_layout = container == Container::Aiff && surround_mask(&format).is_some();
+        Ok(Self {
+            encoder,
+            encoding,
+            early_chunks,
+            is_relay: false,
+            loses_layout,
+            clipped_samples: 0,
+        })
     }
 
     /// Relays WAV to another program, which will store the samples in `encoding`.
@@ -70,7 +81,14 @@ impl Writer {
         let carrier = if fits_singles { Encoding::Float32 } else { Encoding::Float64 };
         let layout = wav::Wav::new(Format { encoding: carrier, ..format }, &[], Length::Unknown);
         let encoder = Box::new(Chunked::new(Sink::Stream(stream), layout, Length::Unknown)?);
-        Ok(Self { encoder, encoding, early_chunks: None, is_relay: true, clipped_samples: 0 })
+        Ok(Self {
+            encoder,
+            encoding,
+            early_chunks: None,
+            is_relay: true,
+            loses_layout: false,
+            clipped_samples: 0,
+        })
     }
 
     /// Writes finite, interleaved samples, and leaves them rounded and clipped as they were stored.
@@ -92,6 +110,7 @@ impl Writer {
         if input.is_lossless() && is_narrower(self.encoding, input.format().encoding) {
             warnings.push("the samples were rounded to 24 bits; write WAV to keep them".into());
         }
+        warnings.extend(self.loses_layout.then(|| layout_lost(input.format().channels)));
         let has = |id: &[u8; 4]| input.metadata().iter().any(|chunk| chunk.id == *id);
         // The program at the end of a relay makes chapters of a WAV file's markers.
         let loses_markers = has(b"MARK") || has(b"cue ") && !self.is_relay;

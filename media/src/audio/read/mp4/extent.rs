@@ -29,7 +29,8 @@ impl Extent {
                 return Ok(Self { end, is_cut_short: true, ..extent });
             }
             let is_other_file = has_movie && [b"ftyp", b"moov"].contains(&&id);
-            if body.end > file_bytes || is_other_file || id == [0; 4] {
+            let is_named = id[1..].iter().all(|byte| matches!(byte, b' '..=b'~'));
+            if body.end > file_bytes || is_other_file || !is_named {
                 break;
             }
             has_movie |= id == *b"moov";
