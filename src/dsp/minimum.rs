@@ -43,6 +43,12 @@ impl RunningMinimum {
         }
     }
 
+    pub fn clear(&mut self) {
+        let rows = self.blocks.iter_mut().chain([&mut self.of_blocks, &mut self.current]);
+        rows.for_each(|row| row.fill(UNSEEN));
+        (self.ticks, self.oldest, self.is_full) = (0, 0, false);
+    }
+
     /// Whether all of the window's whole blocks have passed.
     pub fn is_full(&self) -> bool {
         self.is_full

@@ -101,29 +101,6 @@ impl RealFft {
             self.untangler.apply(simd, &self.tangled, spectrum);
         });
     }
-
-    /// Adds to `sums` what an [`InverseRealFft`] would make of `spectrum`, which is used up. This
-    /// is slower and needs no more memory: Hartley's transform is its own inverse.
-    #[inline(always)]
-    pub fn add_inverse<S: Simd>(&mut self, simd: S, spectrum: &mut ComplexRow, sums: &mut [f32]) {
-        #[inline(always)]
-        fn add_hartley(ComplexRow { re, im }: &ComplexRow, scale: f32, sums: &mut [f32]) {
-            let (rising, falling) = sums.split_at_mut(re.len() - 1);
-            let bins = re[1..].iter().zip(&im[1..]);
-            rising[0] += scale * re[0];
-            falling[0] += scale * re[re.len() - 1];
-            for (sum, (re, im)) in rising[1..].iter_mut().zip(bins.clone()) {
-                *sum += scale * (re - im);
-            }
-            for (sum, (re, im)) in falling[1..].iter_mut().rev().zip(bins) {
-                *sum += scale * (re + im);
-            }
-        }
-        self.frame().fill(0.0);
-        add_hartley(spectrum, 1.0, self.frame());
-        self.doubled_spectrum(simd, spectrum);
-        add_hartley(spectrum, 0.5, sums);
-    }
 }
 
 pub struct InverseRealFft {
@@ -176,8 +153,8 @@ mod tests {
                     (0..length).map(|at| Complex32::from_polar(frame[at], turn(at))).sum();
                 assert!((found - 2.0 * sum).norm() < 1e-4, "bin {bin} of {length}");
             }
-            let mut back = vec![0.0; length];
-            fft.add_inverse(pulp::Scalar128b, &mut spectrum, &mut back);
+            let mut inverse = InverseRealFft::new(length);
+            let back = inverse.frame_of(pulp::Scalar128b, &spectrum);
             for (back, sample) in back.iter().zip(&frame) {
                 assert!((back / (2 * length) as f32 - sample).abs() < 1e-5, "{length} samples");
             }

@@ -223,6 +223,7 @@ impl Denoise {
 
     pub fn set_profile(&mut self, profile: Option<&NoiseProfile>) {
         self.estimator.set_profile(profile);
+        self.hum.expect(profile.map(NoiseProfile::tones));
     }
 
     pub fn reset(&mut self) {

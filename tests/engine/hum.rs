@@ -13,19 +13,19 @@ use crate::support::*;
 
 const WHINES_HZ: [f64; 4] = [1000.0, 2713.3, 5120.7, 7900.0];
 
-fn at_level(signal: &[f32], dbfs: f32) -> Vec<f32> {
+pub fn at_level(signal: &[f32], dbfs: f32) -> Vec<f32> {
     with_rms(signal, 10_f32.powf(dbfs / 20.0))
 }
 
 /// Reading at -23 dBFS over faint hiss. The recording's own faint 60 Hz is filtered out.
-fn talk(seconds: f32) -> Vec<f32> {
+pub fn talk(seconds: f32) -> Vec<f32> {
     let voice = reshaped(voice(), RATE_HZ, RATE_HZ, |hz| (hz > 70.0).into());
     let talk: Vec<f32> = voice.into_iter().cycle().take(samples(seconds)).collect();
     sum(&at_level(&talk, -23.0), &at_level(&hiss(talk.len(), 1), -65.0))
 }
 
 /// Harmonics of a fundamental that swings by `drift_hz` to either side every 12 s.
-fn harmonics(hz: f64, drift_hz: f64, sizes: &[f64], seconds: f32) -> Vec<f32> {
+pub fn harmonics(hz: f64, drift_hz: f64, sizes: &[f64], seconds: f32) -> Vec<f32> {
     let sample = |at: usize| {
         let time_s = at as f64 / f64::from(RATE_HZ);
         let phase = TAU * hz * time_s - drift_hz * 12.0 * (TAU * time_s / 12.0).cos();
@@ -39,19 +39,19 @@ fn harmonics(hz: f64, drift_hz: f64, sizes: &[f64], seconds: f32) -> Vec<f32> {
 }
 
 /// 24 harmonics at -38 dBFS that fall as their number to the power `rolloff`.
-fn mains(hz: f64, rolloff: f64, seconds: f32) -> Vec<f32> {
+pub fn mains(hz: f64, rolloff: f64, seconds: f32) -> Vec<f32> {
     let mut random = fastrand::Rng::with_seed(1);
     let size = |number| f64::from(number).powf(-rolloff) * if random.bool() { 1.0 } else { -1.0 };
     at_level(&harmonics(hz, 0.1, &(1..=24).map(size).collect::<Vec<_>>(), seconds), -38.0)
 }
 
-fn whines(seconds: f32) -> Vec<f32> {
+pub fn whines(seconds: f32) -> Vec<f32> {
     let each = WHINES_HZ.map(|hz| harmonics(hz, 0.0, &[1.0], seconds));
     at_level(&each.into_iter().reduce(|a, b| sum(&a, &b)).unwrap(), -48.0)
 }
 
 /// Pulses of 0.3 ms at 100 Hz.
-fn dimmer(seconds: f32) -> Vec<f32> {
+pub fn dimmer(seconds: f32) -> Vec<f32> {
     let size = |number| (0.015 * TAU * f64::from(number)).sin() / f64::from(number);
     at_level(&harmonics(100.0, 0.05, &(1..200).map(size).collect::<Vec<_>>(), seconds), -40.0)
 }
@@ -61,7 +61,7 @@ fn only_during(signal: &[f32], part: Range<usize>) -> Vec<f32> {
     signal.iter().enumerate().map(gate).collect()
 }
 
-fn fall_under_words_db(noise: &[f32], left: &[f32], voice: &[f32], from_s: f32) -> f64 {
+pub fn fall_under_words_db(noise: &[f32], left: &[f32], voice: &[f32], from_s: f32) -> f64 {
     let words = |signal: &[f32]| -> Vec<f32> {
         let [signal, voice] = [signal, voice].map(|x| x[samples(from_s)..].chunks(samples(0.02)));
         let is_loud = |voice: &[f32]| dot(voice, voice) > 1e-3 * voice.len() as f64;
@@ -281,6 +281,31 @@ fn switching_acts_at_once_without_a_click_or_an_allocation() {
     // A step in the tones would bend the signal by about their size.
     let bend = sharpest_bend(&signal[span(5.0, 8.0)]) / peak(&hum);
     assert!(bend < 1e-3, "{bend} of the hum's peak");
+}
+
+#[test]
+fn switched_on_after_a_long_while_it_starts_afresh() {
+    let (voice, hum) = (talk(19.0), mains(50.0, 1.0, 19.0));
+    let left = noise_left(&voice, &hum, |input| {
+        let mut enhancer = Enhancer::new(RATE_HZ, 1, &adaptive(|_| {})).unwrap();
+        let mut output = [input, &silence(1.0)].concat();
+        for (second, block) in output.chunks_mut(samples(1.0)).enumerate() {
+            enhancer.set_settings(&adaptive(|s| s.hum = !(3..16).contains(&second)));
+            assert!(second != 16 || enhancer.tones().is_empty());
+            enhancer.process(&mut [block]).unwrap();
+        }
+        output[enhancer.latency_samples()..][..input.len()].to_vec()
+    });
+    let fall_db = fall_under_words_db(&hum, &left, &voice, 17.0);
+    assert!(fall_db > 12.0, "{fall_db} dB");
+}
+
+#[test]
+fn tones_that_start_after_long_without_any_are_found() {
+    let voice = talk(42.0);
+    let late = |noise: Vec<f32>| sum(&voice, &[silence(31.0), noise].concat());
+    assert_eq!(tones_after(RATE_HZ, &[late(whines(11.0))]).to_string(), "4 tones");
+    assert!(tones_after(RATE_HZ, &[late(mains(60.0, 0.0, 11.0))]).harmonics() >= 23);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod bleed;
 mod faults;
 mod hum;
+mod hum_edited;
 mod modes;
 mod neural;
 mod noise;

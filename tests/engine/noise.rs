@@ -60,6 +60,58 @@ fn noise_that_rises_by_12_db_is_down_again_in_3_s(mode: Mode) {
     }
 }
 
+/// Hiss, rumble, and a room whose fan sings.
+fn room_tones(seconds: f32) -> [(&'static str, Vec<f32>); 3] {
+    let [(_, pink), brown, white] = noises(seconds);
+    [white, brown, ("fan", sum(&pink, &scaled(&sung_note(230.0, 0.0, 2, seconds), 0.02)))]
+}
+
+fn muted(noise: &[f32], from_s: f32, to_s: f32, depth_db: f32) -> Vec<f32> {
+    let mut noise = noise[span(0.0, to_s + 3.6)].to_vec();
+    let gain = 10_f32.powf(-depth_db / 20.0);
+    noise[span(from_s, to_s)].iter_mut().for_each(|sample| *sample *= gain);
+    noise
+}
+
+fn noise_is_down_within_3_s_of_a_mute(mode: Mode) {
+    for (name, noise) in room_tones(11.0) {
+        for (from_s, to_s, depth_db) in [(2.0, 3.0, 30.0), (2.0, 7.0, 40.0), (0.0, 2.0, 35.0)] {
+            let input = muted(&noise, from_s, to_s, depth_db);
+            let later = span(to_s + 2.5, to_s + 3.0);
+            let drop = drop_db(&input[later.clone()], &mode.clean(&input)[later]);
+            assert!(drop > 12.0, "{name}, muted from {from_s} to {to_s} s: {drop} dB");
+        }
+    }
+}
+
+fn a_mute_is_forgotten_though_the_talk_goes_on_at_once(mode: Mode) {
+    for (name, noise) in room_tones(11.0) {
+        // With no room tone from before the mute, the noise must show through the talk, as hiss does.
+        let from_the_start = (name == "white").then_some((0.0, 2.0, 35.0));
+        for (from_s, to_s, depth_db) in
+            [(2.0, 3.0, 40.0), (2.0, 7.0, 30.0)].into_iter().chain(from_the_start)
+        {
+            let talk = [&silence(to_s), &voice()[span(0.2, 2.9)], &silence(0.9)].concat();
+            let output = mode.clean(&sum(&talk, &muted(&noise, from_s, to_s, depth_db)));
+            let pause = span(to_s + 2.9, to_s + 3.15);
+            let drop = drop_db(&noise[pause.clone()], &output[pause]);
+            assert!(drop > 12.0, "{name}, muted from {from_s} to {to_s} s: {drop} dB");
+            let loss = loss_db(&talk[..output.len()], &output);
+            assert!(loss < 1.0, "{name}, muted from {from_s} to {to_s} s: {loss} dB lost");
+        }
+    }
+}
+
+fn a_note_held_from_the_end_of_a_mute_stays(mode: Mode) {
+    for (pitch_hz, from_s) in [(110.0, 0.0), (110.0, 2.0), (330.0, 0.0), (330.0, 2.0)] {
+        let note = sung_note(pitch_hz, 0.0, 1, 3.6);
+        let room = muted(&hiss(samples(8.0), 1), from_s, 4.0, 35.0);
+        let output = mode.clean(&sum(&[silence(4.0), note.clone()].concat(), &room));
+        let loss = loss_db(&note[span(2.0, 3.5)], &output[span(6.0, 7.5)]);
+        assert!(loss < 1.0, "{pitch_hz} Hz, muted from {from_s} s: {loss} dB");
+    }
+}
+
 fn noise_is_down_a_second_after_silence_or_broken_samples(mode: Mode) {
     let fills: [&[f32]; 5] = [
         &[0.0],
@@ -112,6 +164,9 @@ in_each_mode! {
     reduction_is_what_the_control_says_and_does_not_warble,
     noise_that_rises_by_12_db_is_down_again_in_3_s,
     noise_is_down_a_second_after_silence_or_broken_samples,
+    noise_is_down_within_3_s_of_a_mute: [adaptive, adaptive_live],
+    a_mute_is_forgotten_though_the_talk_goes_on_at_once: [adaptive],
+    a_note_held_from_the_end_of_a_mute_stays: [adaptive],
     a_buzz_is_down_within_12_s,
     a_buzz_under_speech_is_down_by_the_first_pause,
 }

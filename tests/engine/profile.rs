@@ -4,11 +4,13 @@ use kalmer::{
     Denoiser, Enhancer, NoiseProfile, NoiseSource, ProfileError, ProfileLearner, Settings,
 };
 
+use crate::hum::{mains, whines};
 use crate::modes::Mode;
 use crate::support::signals::*;
 use crate::support::*;
 
 const FIXTURE: &str = include_str!("../fixtures/profile-v1.json");
+const FIXTURE_2: &str = include_str!("../fixtures/profile-v2.json");
 const HISS_DB: f32 = -46.02;
 
 fn with_profile(
@@ -159,6 +161,41 @@ fn a_version_1_file_opens_however_it_was_saved() {
     }
 }
 
+/// The mains' frequency, how many harmonics it has, and the lone tones' frequencies, as stored.
+fn stored_tones(profile: &NoiseProfile) -> (Option<f64>, usize, Vec<f64>) {
+    let tones = &serde_json::to_value(profile).unwrap()["tones"];
+    let list = |value: &serde_json::Value| value.as_array().cloned().unwrap_or_default();
+    let mut lone_hz: Vec<f64> =
+        list(&tones["lone"]).iter().map(|tone| tone["hz"].as_f64().unwrap().round()).collect();
+    lone_hz.sort_by(f64::total_cmp);
+    let levels_db = list(&tones["mains"]["harmonics_db"]);
+    let harmonics = levels_db.iter().filter(|db| db.as_f64().unwrap() > -70.0).count();
+    (tones["mains"]["hz"].as_f64().map(f64::round), harmonics, lone_hz)
+}
+
+#[test]
+fn a_profile_holds_the_rooms_tones_and_sections_add_theirs_up() {
+    let quiet = |tones: Vec<f32>| sum(&tones, &scaled(&hiss(tones.len(), 1), 0.1));
+    let mut profile = learn(RATE_HZ, &[quiet(mains(60.0, 0.5, 0.5))]);
+    assert_eq!(stored_tones(&profile), (Some(60.0), 24, vec![]));
+    for section in [whines(2.0), silence(1.0), whines(1.5), mains(60.0, 0.5, 2.0)] {
+        profile.add(&learn(44_100, &[resampled(&quiet(section), RATE_HZ, 44_100)]));
+    }
+    assert_eq!(stored_tones(&profile), (Some(60.0), 24, vec![1000.0, 2713.0, 5121.0, 7900.0]));
+    assert_eq!(NoiseProfile::from_json(profile.to_json().as_bytes()).unwrap(), profile);
+
+    for (colour, noise) in noises(4.0) {
+        assert_eq!(stored_tones(&learn(RATE_HZ, &[noise])), (None, 0, vec![]), "{colour}");
+    }
+}
+
+#[test]
+fn a_version_2_file_opens_with_its_tones() {
+    let profile = NoiseProfile::from_json(FIXTURE_2.as_bytes()).unwrap();
+    assert_eq!(stored_tones(&profile), (Some(50.0), 5, vec![2713.0]));
+    assert_eq!(profile.to_json(), FIXTURE_2);
+}
+
 #[test]
 fn a_damaged_file_is_refused_with_its_cause() {
     let with_levels =
@@ -169,12 +206,15 @@ fn a_damaged_file_is_refused_with_its_cause() {
         ("RIFF".to_owned(), "not valid JSON"),
         ("[1, 2]".to_owned(), "not a noise profile"),
         (
-            FIXTURE.replace("\"version\":1", "\"version\":2").replace("step_hz", "grid"),
+            FIXTURE.replace("\"version\":1", "\"version\":3").replace("step_hz", "grid"),
             "newer Kalmer",
         ),
         (FIXTURE.replace("\"version\":1,", ""), "\"version\" is missing"),
         (FIXTURE.replace("step_hz", "grid"), "step_hz"),
         (FIXTURE.replace("31.25", "0"), "\"step_hz\" is 0"),
+        (FIXTURE.replace("\"version\":1", "\"version\":2"), "\"tones\" are missing"),
+        (FIXTURE_2.replace("\"mains\":{\"hz\":", "\"mains\":{\"hz\":1"), "\"mains\" is 1"),
+        (FIXTURE_2.replace("[{\"hz\":", "[{\"hz\":-"), "lone tone's \"hz\""),
         (with_levels("[]"), "number of channels is 0"),
         (with_levels("[[-90]]"), "number of levels is 1"),
         (with_levels("[[-90, -90], [-90]]"), "different numbers"),

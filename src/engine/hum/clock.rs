@@ -16,6 +16,9 @@ const LEAST_DRIFT_HZ_PER_S: f64 = 0.02;
 const MOST_DRIFT_RATIO: f64 = 4.0;
 /// How long a drift keeps its direction.
 const DRIFT_LASTS_S: f64 = 3.0;
+/// How far a frequency differs across an edit, as a share of itself.
+const EDIT_SPREAD: f64 = 1e-3;
+const MOST_EDIT_SPREAD_AT_HZ: f64 = 500.0;
 
 #[derive(Clone, Copy, Default)]
 pub struct Clock {
@@ -71,6 +74,17 @@ impl Clock {
         let drift_variance =
             self.drift_variance + (seen - self.drift_variance) * seconds / DRIFT_MEMORY_S;
         Self { state: [cycles.fract(), hz, drift], covariance, drift_variance, ..*self }
+    }
+
+    /// Follows an edit, after which the frequency may be another moment's too.
+    pub fn jump(&mut self, radians: f64, variance: f64) {
+        let spread_hz = self.spread_hz().hypot(EDIT_SPREAD * self.hz().min(MOST_EDIT_SPREAD_AT_HZ));
+        self.state[0] += radians / TAU;
+        self.covariance = [
+            [variance / (TAU * TAU), 0.0, 0.0],
+            [0.0, spread_hz.powi(2), 0.0],
+            [0.0, 0.0, self.covariance[2][2]],
+        ];
     }
 
     /// Takes in a measured error of phase, given as its precision and their product, in radians.

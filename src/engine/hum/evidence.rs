@@ -18,6 +18,8 @@ pub struct Evidence {
 pub struct Doubt(f64);
 
 impl Doubt {
+    /// Just enough to stop subtracting.
+    pub const PAUSE: Self = Self(1.1 * Self::PAUSING_S);
     const PAUSING_S: f64 = 0.06;
     const ENOUGH_S: f64 = 0.12;
     const DISCORD_WEIGHT: f64 = 0.8;

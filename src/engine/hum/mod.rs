@@ -3,106 +3,125 @@
 //! docs/hum.md explains the method. Powers are `f64` wherever they are multiplied, since the
 //! input's level may be anything.
 
+mod channel;
 mod clock;
 mod evidence;
+mod guard;
+mod known;
 mod partial;
+mod prediction;
+mod rota;
 mod search;
 mod series;
 mod sources;
 mod spectrum;
+mod splice;
+mod survey;
 mod synthesis;
 mod tones;
 mod trial;
+mod youth;
 
-use self::search::Search;
-use self::sources::Sources;
-use self::spectrum::{FRAME_HOPS, Framing, Spectrum, Transform};
-use self::synthesis::{Prediction, Synthesiser};
+use self::channel::{Channel, Tools};
+use self::guard::Comparer;
+use self::known::Known;
+pub use self::known::RoomTones;
+use self::prediction::Prediction;
+pub use self::sources::{LONE_TONES, MAINS_HARMONICS};
+use self::spectrum::Framing;
+pub use self::survey::Survey;
+use self::synthesis::Synthesiser;
 pub use self::tones::Tones;
 use super::grid::Grid;
 use crate::dsp::dispatch::out_of_line;
 use crate::dsp::lanes::Simd;
 
+/// Once Hum is switched off, its tones are followed for this long, so that it can be compared.
+const LINGER_S: f32 = 10.0;
+
 /// Each channel has its own tones, whether or not the channels are linked.
 pub struct Hum {
-    framing: Framing,
-    channels: Vec<Channel>,
+    hop_s: f32,
+    tracks: Vec<Track>,
     // The channels take turns with these.
-    transform: Transform,
+    tools: Tools,
     synthesiser: Synthesiser,
+    comparer: Comparer,
 }
 
-struct Channel {
-    /// The last frame, and as much of this one as has come.
-    window: Vec<f32>,
-    hop_in_frame: usize,
-    spectrum: Spectrum,
-    search: Search,
-    sources: Sources,
+struct Track {
+    channel: Channel,
     prediction: Prediction,
+    /// For how much longer it listens if Hum is off.
+    awake_s: f32,
+}
+
+impl Track {
+    fn reset(&mut self) {
+        self.channel.reset();
+        self.prediction.clear();
+        self.awake_s = 0.0;
+    }
 }
 
 impl Hum {
     pub fn new(grid: Grid, channels: usize) -> Self {
         let framing = Framing::new(grid);
-        let channel = |_| Channel {
-            window: vec![0.0; framing.window_samples()],
-            hop_in_frame: 0,
-            spectrum: Spectrum::new(framing),
-            search: Search::new(framing),
-            sources: Sources::new(framing),
+        let track = |_| Track {
+            channel: Channel::new(framing),
             prediction: Prediction::new(framing),
+            awake_s: 0.0,
         };
         Self {
-            framing,
-            channels: (0..channels).map(channel).collect(),
-            transform: Transform::new(framing),
+            hop_s: grid.hop_s(),
+            tracks: (0..channels).map(track).collect(),
+            tools: Tools::new(framing),
             synthesiser: Synthesiser::new(framing),
+            comparer: Comparer::new(framing),
         }
     }
 
     pub fn reset(&mut self) {
-        for channel in &mut self.channels {
-            channel.window.fill(0.0);
-            channel.hop_in_frame = 0;
-            channel.spectrum.clear();
-            channel.search.reset();
-            channel.sources.clear();
-            channel.prediction.clear();
-        }
+        self.tracks.iter_mut().for_each(Track::reset);
     }
 
-    /// Takes the tones out of a channel's newest hop. They are followed even when not `is_on`, so
-    /// that the switch acts at once.
+    /// Says where to look first, and which tones need no trial.
+    pub fn expect(&mut self, tones: Option<&RoomTones>) {
+        self.tools.known = Known::new(tones);
+    }
+
+    /// Takes the tones out of a channel's newest hop.
     pub fn subtract<S: Simd>(&mut self, simd: S, channel: usize, hop: &mut [f32], is_on: bool) {
-        let Channel { window, hop_in_frame, spectrum, search, sources, prediction } =
-            &mut self.channels[channel];
-        let (frame_samples, offset) = (self.framing.frame_samples(), *hop_in_frame * hop.len());
-        window[frame_samples + offset..][..hop.len()].copy_from_slice(hop);
-        // A frame's work is spread over its hops, so that no block is dear.
-        match *hop_in_frame {
-            0 => out_of_line!(simd, {
-                sources.follow(spectrum);
-                if is_on {
-                    sources.predict(&mut self.synthesiser);
-                }
-                self.synthesiser.finish_frame(simd, &mut self.transform.fft, prediction);
-            }),
-            2 => out_of_line!(simd, search.observe(simd, spectrum)),
-            4 => out_of_line!(simd, sources.take_up(simd, search)),
-            hop if hop == FRAME_HOPS - 1 => {
-                out_of_line!(simd, self.transform.apply(simd, window, spectrum));
-                window.copy_within(frame_samples.., 0);
-            }
-            _ => {}
+        let track = &mut self.tracks[channel];
+        if !is_on && track.awake_s == 0.0 {
+            return;
         }
-        out_of_line!(simd, prediction.subtract_from(hop, offset));
-        *hop_in_frame = (*hop_in_frame + 1) % FRAME_HOPS;
+        track.awake_s = if is_on { LINGER_S } else { track.awake_s - self.hop_s };
+        if track.awake_s <= 0.0 {
+            return track.reset();
+        }
+        let Track { channel, prediction, .. } = track;
+        let hop_in_frame = channel.hop_in_frame;
+        channel.listen(simd, &mut self.tools, hop, is_on);
+        if hop_in_frame == 0 {
+            out_of_line!(simd, {
+                if is_on {
+                    channel.sources.predict(&mut self.synthesiser);
+                }
+                self.synthesiser.finish_frame(simd, prediction, channel.sources.have_jumped());
+            });
+        }
+        if prediction.is_sounding() {
+            out_of_line!(
+                simd,
+                prediction.subtract_from(simd, &mut self.comparer, hop, hop_in_frame)
+            );
+        }
     }
 
     /// The tones of the channel that has most.
     pub fn tones(&self) -> Tones {
-        let each = self.channels.iter().rev().map(|channel| channel.sources.tones());
+        let each = self.tracks.iter().rev().map(|track| track.channel.sources.tones());
         each.max_by_key(Tones::count).unwrap_or_default()
     }
 }

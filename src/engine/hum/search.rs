@@ -31,7 +31,7 @@ const FAINTEST_SHARE: f32 = 1e-7;
 /// The window leaks less than this share of a tone's power to peaks beside it.
 const SIDE_LOBE_SHARE: f32 = 2e-4;
 
-const MAINS_HZ: [f64; 2] = [50.0, 60.0];
+pub const MAINS_HZ: [f64; 2] = [50.0, 60.0];
 const MAINS_STEP_HZ: f64 = 0.05;
 /// To either side.
 const MAINS_STEPS: i32 = 10;
@@ -43,6 +43,7 @@ pub struct Find {
     pub score: f32,
 }
 
+#[derive(PartialEq)]
 pub enum Look {
     ForMains,
     ForTones,
@@ -99,10 +100,6 @@ impl Search {
     #[inline(always)]
     pub fn observe<S: Simd>(&mut self, simd: S, spectrum: &Spectrum) {
         self.frames_seen = self.frames_seen.wrapping_add(1);
-        // Digital silence says nothing of the floor.
-        if spectrum.power == 0.0 {
-            return;
-        }
         if self.frames_seen.is_multiple_of(self.framing.frames(FLOOR_SPAN_S)) {
             self.floors.swap(0, 1);
             self.floors[0].fill(NO_FLOOR);
@@ -134,10 +131,16 @@ impl Search {
     /// What it is time to look for, if anything.
     pub fn due(&self) -> Option<Look> {
         match self.frames_seen % self.framing.frames(LOOK_EVERY_S) {
+            _ if self.frames_seen < self.framing.frames(LOOK_EVERY_S) => None,
             1 => Some(Look::ForMains),
             2 => Some(Look::ForTones),
             _ => None,
         }
+    }
+
+    /// Whether it has heard enough to be believed against a tone that has passed its trial.
+    pub fn is_ripe(&self) -> bool {
+        self.frames_seen > self.framing.frames(FLOOR_SPAN_S)
     }
 
     /// The steady power at a frequency.

@@ -9,13 +9,14 @@ use rustfft::num_complex::Complex64;
 use super::clock::Clock;
 use super::evidence::Evidence;
 use super::partial::Partial;
-use super::search::Search;
 use super::spectrum::{Framing, Spectrum};
+use super::splice::{Shifts, Splice};
 use super::synthesis::Synthesiser;
 use super::trial::{Trial, Verdict};
+use crate::dsp::lanes::Simd;
 
 /// A harmonic waits until its frequency is known this well.
-const KNOWN_WITHIN_HZ: f64 = 1.0;
+const KNOWN_WITHIN_HZ: f64 = 4.0;
 /// From the middle of the window that was measured to the middle of the one that is predicted.
 const HORIZON_FRAMES: f64 = 2.0;
 /// The votes of harmonics under a voice cancel this far by chance.
@@ -24,6 +25,22 @@ const CHANCE_DISCORD: f64 = 2.0;
 const OUTGROWN: f64 = 6.0;
 /// A machine may be this early or late without being said to waver.
 const SLACK_S: f64 = 30e-6;
+/// So many plain harmonics, spaced by the mains' frequency or by twice that, are no voice's. The
+/// fundamental counts twice.
+const PLAIN_OF_HUM: usize = 4;
+const PLAIN_OF_BUZZ: usize = 10;
+/// They pass early once the spectrum has had this many times their power.
+const COVERED: f64 = 6.0;
+/// And it must have swung by this factor, as it does in talk and not in a held note.
+const SWING: f64 = 3.0;
+/// Under a sound with this many times their power, they are not worth the hurry.
+const INAUDIBLE: f64 = 3e3;
+/// The harmonics that are still hidden then are taken to have under this share of it.
+const UNHEARD: f64 = 0.15;
+/// A profile keeps the harmonics that have this many times the power of the noise in their bins.
+const CLEAR: f64 = 8.0;
+/// From then on, what has this many times their power is no new harmonic.
+const NEWCOMER: f64 = 1.5;
 
 #[derive(Clone)]
 pub struct Series<const HARMONICS: usize> {
@@ -33,16 +50,31 @@ pub struct Series<const HARMONICS: usize> {
     /// How many of them are followed.
     count: usize,
     pub trial: Trial,
+    splice: Splice,
+    /// Whether the last frame showed an edit.
+    pub has_jumped: bool,
+    /// The least and the most power that the spectrum has had during its trial.
+    quietest: f64,
+    loudest: f64,
 }
 
 impl<const HARMONICS: usize> Series<HARMONICS> {
-    pub fn new(framing: Framing, hz: f64, spread_hz: f64, search: &Search) -> Self {
+    pub fn new(
+        framing: Framing,
+        hz: f64,
+        spread_hz: f64,
+        partial: impl Fn(usize) -> Partial,
+    ) -> Self {
         Self {
             framing,
             clock: Clock::new(hz, spread_hz),
-            partials: std::array::from_fn(|index| Partial::new(search.level(harmonic(index) * hz))),
+            partials: std::array::from_fn(partial),
             count: 0,
             trial: Trial::default(),
+            splice: Splice::NONE,
+            has_jumped: false,
+            quietest: f64::MAX,
+            loudest: 0.0,
         }
     }
 
@@ -77,15 +109,86 @@ impl<const HARMONICS: usize> Series<HARMONICS> {
             .map(|(index, _)| harmonic(index) * self.hz())
     }
 
-    /// Takes in the next frame. Returns whether the series is still worth following.
+    /// The power of each harmonic up to the last that stands clear, with 0 for the others.
+    pub fn plain_powers(&self) -> impl Iterator<Item = f64> {
+        let is_clear = |own: &Partial| own.is_plain() && own.power() > CLEAR * own.quiet_noise();
+        let count = self.partials.iter().rposition(is_clear).map_or(0, |last| last + 1);
+        self.partials[..count].iter().map(move |own| if is_clear(own) { own.power() } else { 0.0 })
+    }
+
+    /// Keeps time through a frame of digital silence.
+    pub fn pass_silence(&mut self) {
+        self.clock = self.clock.after(self.framing.frame_s);
+        self.trial.pause();
+        self.has_jumped = false;
+    }
+
+    /// Whether its harmonics are spaced as no voice's can be: by 50 or 60 Hz, or by twice that and
+    /// in greater numbers than a voice holds still.
+    pub fn is_no_voice(&self) -> bool {
+        let plain = (1_usize..).zip(&self.partials[..self.count]).filter(|(_, own)| own.is_plain());
+        let (count, spacing) = plain.fold((0, 0), |(count, spacing), (number, _)| {
+            (count + 1, common_divisor(spacing, number))
+        });
+        HARMONICS > 1
+            && match spacing {
+                1 => count + usize::from(self.partials[0].is_plain()) >= PLAIN_OF_HUM,
+                2 => count >= PLAIN_OF_BUZZ,
+                _ => false,
+            }
+    }
+
+    /// Passes the mains early if it is no voice and lies under one, and any tones that a profile holds.
+    fn try_early(&mut self, spectrum_power: f64) {
+        let partials = &self.partials[..self.count];
+        let power_of = |counts: fn(&Partial) -> bool| -> f64 {
+            partials.iter().filter(|own| counts(own)).map(Partial::power).sum()
+        };
+        let power = power_of(|own| own.belief > 0.0);
+        self.loudest = self.loudest.max(spectrum_power);
+        self.quietest = self.quietest.min(spectrum_power);
+        let is_covered = (COVERED * power..INAUDIBLE * power).contains(&self.loudest)
+            && self.loudest > SWING * self.quietest;
+        let is_expected = power_of(Partial::is_as_expected) > 0.5 * power;
+        if is_expected || (is_covered && self.trial.is_prominent() && self.is_no_voice()) {
+            self.trial.pass();
+            let unheard = self.partials.iter_mut().filter(|own| own.belief == 0.0 && !is_expected);
+            unheard.for_each(|own| own.expect_under(UNHEARD * power));
+        }
+    }
+
+    /// Takes in the next frame. Returns whether the series is still worth following. Harmonics that
+    /// seem to be absent are left out unless `is_searching`.
     #[inline(always)]
-    pub fn follow(&mut self, spectrum: &Spectrum) -> bool {
+    pub fn follow<S: Simd>(
+        &mut self,
+        simd: S,
+        spectrum: &Spectrum,
+        shifts: &Shifts,
+        is_searching: bool,
+    ) -> bool {
         let frame_s = self.framing.frame_s;
         self.clock = self.clock.after(frame_s);
         let known = (KNOWN_WITHIN_HZ / self.clock.spread_hz()) as usize;
         self.count = self.count.max(known).max(1).min(self.most_harmonics());
-        let evidence = self.measure(spectrum);
-        self.update();
+        let takes_all = is_searching || !self.trial.is_passed();
+        self.measure(spectrum);
+        self.has_jumped = false;
+        if self.trial.was_passed()
+            && let Some(shift) =
+                self.splice.find(simd, shifts, &self.partials[..self.count], frame_s)
+        {
+            self.has_jumped = true;
+            self.clock.jump(shift.radians, shift.variance);
+            self.partials.iter_mut().for_each(Partial::forget_doubt);
+            self.trial.pass();
+            self.measure(spectrum);
+        }
+        let evidence = self.judge();
+        self.update(takes_all);
+        if !self.trial.was_passed() {
+            self.try_early(spectrum.power.into());
+        }
         match self.trial.hear(evidence, spectrum.power, frame_s) {
             Verdict::Follow => {}
             Verdict::Relearn => self.partials.iter_mut().for_each(Partial::relearn),
@@ -101,18 +204,24 @@ impl<const HARMONICS: usize> Series<HARMONICS> {
         if is_audible { HARMONICS.min((self.framing.highest_hz() / self.hz()) as usize) } else { 0 }
     }
 
-    /// Returns what the partials say of the prediction, counting for no more than one plain tone.
     #[inline(always)]
-    fn measure(&mut self, spectrum: &Spectrum) -> Evidence {
+    fn measure(&mut self, spectrum: &Spectrum) {
         let position = self.framing.position(self.hz());
-        let (mut all, mut sizes) = (Evidence::default(), 0.0);
-        let slack_radians = TAU * self.hz() * SLACK_S;
         for (partial, (number, turn)) in
             self.partials[..self.count].iter_mut().zip(turns(-self.clock.radians()))
         {
             partial.measured = spectrum.phasor(number * position) * turn;
+        }
+    }
+
+    /// Returns what the partials say of the prediction, counting for no more than one plain tone.
+    #[inline(always)]
+    fn judge(&mut self) -> Evidence {
+        let (mut all, mut sizes) = (Evidence::default(), 0.0);
+        let slack_radians = TAU * self.hz() * SLACK_S;
+        for (index, partial) in self.partials[..self.count].iter_mut().enumerate() {
             if partial.belief > 0.0 {
-                let own = partial.judge(number * slack_radians, self.framing.frame_s);
+                let own = partial.judge(harmonic(index) * slack_radians, self.framing.frame_s);
                 all.vote += own.vote;
                 all.waver += own.waver;
                 all.prominence += own.prominence;
@@ -130,7 +239,7 @@ impl<const HARMONICS: usize> Series<HARMONICS> {
 
     /// Corrects the clock by all the partials, and then each partial by what is left.
     #[inline(always)]
-    fn update(&mut self) {
+    fn update(&mut self, takes_all: bool) {
         let (partials, variance) = (&mut self.partials[..self.count], self.clock.phase_variance());
         let (mut weighted_error, mut precision, mut series_power) = (0.0, 0.0, 0.0);
         for (index, partial) in partials.iter().enumerate().filter(|(_, own)| own.belief > 0.0) {
@@ -140,9 +249,12 @@ impl<const HARMONICS: usize> Series<HARMONICS> {
             series_power += partial.power();
         }
         let moved_radians = self.clock.correct(weighted_error, precision);
+        let most_power = if self.trial.is_passed() { NEWCOMER * series_power } else { f64::MAX };
         for (partial, (_, turn)) in partials.iter_mut().zip(turns(-moved_radians)) {
-            partial.measured *= turn;
-            partial.update(series_power, self.framing.frame_s);
+            if takes_all || partial.is_of_interest() {
+                partial.measured *= turn;
+                partial.update(series_power, most_power, self.framing.frame_s);
+            }
         }
     }
 
@@ -165,6 +277,10 @@ impl<const HARMONICS: usize> Series<HARMONICS> {
             }
         }
     }
+}
+
+fn common_divisor(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { common_divisor(b, a % b) }
 }
 
 fn harmonic(index: usize) -> f64 {

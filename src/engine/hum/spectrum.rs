@@ -72,11 +72,6 @@ impl Spectrum {
         Self { bins: ComplexRow::zeros(framing.bins()), power: 0.0 }
     }
 
-    pub fn clear(&mut self) {
-        self.bins.clear();
-        self.power = 0.0;
-    }
-
     /// The amplitude of a tone at `position`, with its phase in the middle of the window.
     #[inline(always)]
     pub fn phasor(&self, position: f64) -> Complex64 {
@@ -90,7 +85,7 @@ impl Spectrum {
 }
 
 pub struct Transform {
-    pub fft: RealFft,
+    fft: RealFft,
     hann: Vec<f32>,
 }
 
@@ -102,9 +97,13 @@ impl Transform {
     }
 
     #[inline(always)]
-    pub fn apply<S: Simd>(&mut self, simd: S, window: &[f32], spectrum: &mut Spectrum) {
-        for ((slot, sample), weight) in self.fft.frame().iter_mut().zip(window).zip(&self.hann) {
-            *slot = sample * weight;
+    pub fn apply<S: Simd>(&mut self, simd: S, frames: &[Vec<f32>; 2], spectrum: &mut Spectrum) {
+        let length = frames[0].len();
+        let halves = self.fft.frame().chunks_mut(length).zip(self.hann.chunks(length));
+        for ((slots, weights), frame) in halves.zip(frames) {
+            for ((slot, sample), weight) in slots.iter_mut().zip(frame).zip(weights) {
+                *slot = sample * weight;
+            }
         }
         self.fft.doubled_spectrum(simd, &mut spectrum.bins);
         // A DC offset fills the first two bins, and is no sound.

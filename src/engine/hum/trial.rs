@@ -16,6 +16,9 @@ const FAILING_AGREEMENT: f64 = 0.5;
 /// Less than this over the noise in its bin, a tone is hardly heard, and too unsure to hold on to.
 const LEAST_PROMINENCE_DB: f64 = 11.0;
 const PROMINENCE_MEMORY_S: f64 = 0.7;
+/// One that is this much fainter still, after this long, is not worth the cost of following.
+const FAINT_BY_DB: f64 = 2.0;
+const FAINT_FOR_S: f64 = 2.0;
 /// The share of the votes that may show a wavering amplitude, or phase.
 const PASSING_WAVER: Range<f64> = -0.3..0.15;
 const FAILING_WAVER: f64 = 0.5;
@@ -60,6 +63,7 @@ pub struct Trial {
     voted_s: f64,
     wavered_s: f64,
     prominence_db: f64,
+    is_prominent: bool,
     doubt: Doubt,
     quietest_power: Option<f32>,
     heard_after_louder_s: Option<f64>,
@@ -72,6 +76,47 @@ impl Trial {
 
     pub fn lets_subtract(&self) -> bool {
         self.is_passed() && !self.doubt.gives_pause()
+    }
+
+    pub fn is_prominent(&self) -> bool {
+        self.is_prominent
+    }
+
+    pub fn age_s(&self) -> f64 {
+        self.age_s
+    }
+
+    /// Whether it has passed, now or before it was lost.
+    pub fn was_passed(&self) -> bool {
+        self.standing != Standing::Unproven
+    }
+
+    /// Whether it has held steady so far, and stands clear of the noise.
+    pub fn is_steady(&self) -> bool {
+        self.heard_s > HEARD_AGAIN_S && self.agrees() && self.is_prominent
+    }
+
+    /// For a series that has shown in some quicker way that it is a machine's.
+    pub fn pass(&mut self) {
+        self.standing = Standing::Proven;
+        self.forget_doubt();
+    }
+
+    /// After an edit, what was heard against the series was no fault of its own.
+    pub fn forget_doubt(&mut self) {
+        self.doubt = Doubt::default();
+        self.heard_s = self.heard_s.max(HEARD_AGAIN_S);
+        self.voted_s = self.heard_s;
+    }
+
+    /// Stops the subtraction until the tones are heard again.
+    pub fn pause(&mut self) {
+        self.doubt = Doubt::PAUSE;
+    }
+
+    fn agrees(&self) -> bool {
+        self.heard_s > PASSING_AGREEMENT * self.voted_s
+            && PASSING_WAVER.contains(&(self.wavered_s / self.voted_s))
     }
 
     pub fn is_settling(&self) -> bool {
@@ -88,17 +133,19 @@ impl Trial {
         self.wavered_s = kept * self.wavered_s + waver * frame_s;
         let prominence_db = 10.0 * prominence.max(1.0).log10();
         self.prominence_db += (prominence_db - self.prominence_db) * frame_s / PROMINENCE_MEMORY_S;
+        self.is_prominent = prominence_db > LEAST_PROMINENCE_DB;
         self.doubt.hear(evidence, frame_s);
         let is_gone = self.doubt.is_enough();
         let is_absent = self.heard_s < FAILING_PRESENCE * self.age_s.min(MEMORY_S)
             || self.heard_s < FAILING_AGREEMENT * self.voted_s;
         let has_failed = is_gone || (is_absent && !self.is_settling());
-        let agrees = self.heard_s > PASSING_AGREEMENT * self.voted_s
-            && PASSING_WAVER.contains(&(self.wavered_s / self.voted_s));
+        let agrees = self.agrees();
         let wavers = !self.is_settling() && self.wavered_s.abs() > FAILING_WAVER * self.voted_s;
+        let is_faint =
+            self.age_s > FAINT_FOR_S && self.prominence_db < LEAST_PROMINENCE_DB - FAINT_BY_DB;
 
         match self.standing {
-            Standing::Unproven if has_failed || wavers || self.doubt.gives_pause() => {
+            Standing::Unproven if has_failed || wavers || is_faint || self.doubt.gives_pause() => {
                 return Verdict::Drop;
             }
             Standing::Unproven => {
@@ -113,11 +160,7 @@ impl Trial {
             Standing::Proven => {}
             Standing::Lost { for_s } if for_s > REMEMBERED_S => return Verdict::Drop,
             Standing::Lost { for_s } if is_gone => return self.start_again(for_s + frame_s),
-            Standing::Lost { .. }
-                if agrees
-                    && self.heard_s > HEARD_AGAIN_S
-                    && prominence_db > LEAST_PROMINENCE_DB =>
-            {
+            Standing::Lost { .. } if self.is_steady() => {
                 self.standing = Standing::Proven;
             }
             Standing::Lost { for_s } => self.standing = Standing::Lost { for_s: for_s + frame_s },

@@ -56,6 +56,10 @@ impl Floor {
         self.resting.load(simd, at)
     }
 
+    pub fn smoothed(&self) -> &Row {
+        &self.smoothed
+    }
+
     pub fn start_from(&mut self, power: &Row) {
         self.smoothed.clone_from(power);
     }

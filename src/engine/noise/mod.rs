@@ -2,6 +2,7 @@
 
 mod floor;
 mod learned;
+mod mute;
 mod opening;
 pub mod profile;
 mod tracker;

@@ -78,6 +78,10 @@ impl Opening {
         }
     }
 
+    pub fn start_again(&mut self) {
+        *self = Self::new(self.grid);
+    }
+
     pub fn has_begun(&self) -> bool {
         self.heard_s > 0.0
     }

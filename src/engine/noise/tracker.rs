@@ -2,11 +2,13 @@
 //!
 //! It trusts a frame as far as speech is absent, which alone would leave it stuck under a noise
 //! that jumps. Two floors lift it: a short one whose clock stops during a sustained note, and one
-//! that outlasts a sung note, for a buzz. A ceiling lets it fall as soon as the input does.
+//! that outlasts a sung note, for a buzz. A ceiling lets it fall as soon as the input does,
+//! and `mute` brings it back.
 
 use std::ops::Range;
 
 use super::floor::{Floor, FloorDesign};
+use super::mute::Mute;
 use super::opening::{Moment, Opening};
 use super::voicing::{Sound, Voicing};
 use crate::dsp::lanes::{Lanes, Simd, vectors};
@@ -45,6 +47,7 @@ pub struct NoiseTracker {
     stride_s: f32,
     voicing: Voicing,
     opening: Opening,
+    mute: Mute,
     noise: Row,
     variance: Row,
     short_floor: Floor,
@@ -55,6 +58,7 @@ clone_in_place!(NoiseTracker {
     stride_s,
     voicing,
     opening,
+    mute,
     noise,
     variance,
     short_floor,
@@ -68,6 +72,7 @@ impl NoiseTracker {
             stride_s: grid.stride_s(),
             voicing: Voicing::new(grid),
             opening: Opening::new(grid),
+            mute: Mute::new(grid),
             noise: Row::template(grid.bins(), LEAST_POWER),
             variance: Row::template(grid.bins(), SEED_VARIANCE),
             short_floor: Floor::new(grid, SHORT_FLOOR),
@@ -105,6 +110,23 @@ impl NoiseTracker {
         let seeds = !self.opening.is_over()
             && self.opening.observe(&moment, self.long_floor.window.is_full());
         self.bound(simd, analysis, moment.sound != Sound::Sustained, seeds);
+        if self.opening.is_confirmed()
+            && self.mute.observe(simd, self.short_floor.smoothed(), &mut self.noise)
+        {
+            self.start_again(simd);
+        }
+    }
+
+    /// Keeps what the time since the mute has shown of the floor.
+    #[inline(always)]
+    fn start_again<S: Simd>(&mut self, simd: S) {
+        self.opening.start_again();
+        self.variance.fill(SEED_VARIANCE);
+        self.short_floor.window.clear();
+        self.long_floor.window.clear();
+        for at in vectors::<S>(self.noise.len()) {
+            self.short_floor.window.observe(simd, at, self.mute.least().load(simd, at));
+        }
     }
 
     #[inline(always)]

@@ -8,15 +8,20 @@ use serde_json::Value;
 use serde_json::error::Category;
 
 use super::{MAX_TOP_HZ, NoiseProfile, ProfileError, SILENT_DB};
+use crate::engine::hum::{LONE_TONES, MAINS_HARMONICS, RoomTones};
 use crate::engine::limits::CHANNEL_COUNTS;
 
 const FORMAT: &str = "kalmer-noise-profile";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
+/// Serves for a profile with no tones, which earlier releases can then read.
+const TONELESS_VERSION: u64 = 1;
 const MAX_FILE_MIB: u64 = 8;
 const STEPS_HZ: RangeInclusive<f32> = 1.0..=1000.0;
 const LEVEL_COUNTS: RangeInclusive<usize> = 2..=8192;
 const SECONDS: RangeInclusive<f32> = 0.001..=1e8;
 const LEVELS_DB: RangeInclusive<f32> = SILENT_DB..=250.0;
+const MAINS_HZ: RangeInclusive<f32> = 40.0..=70.0;
+const TONES_HZ: RangeInclusive<f32> = 20.0..=20_000.0;
 
 #[derive(Serialize, Deserialize)]
 pub struct Stored {
@@ -25,6 +30,8 @@ pub struct Stored {
     seconds: f32,
     step_hz: f32,
     density_db: Vec<Vec<f32>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tones: Option<RoomTones>,
 }
 
 impl NoiseProfile {
@@ -82,7 +89,7 @@ pub fn decode_text(bytes: &[u8]) -> Option<String> {
 
 fn check_header(format: Option<&str>, version: Option<u64>) -> Result<(), ProfileError> {
     match (format, version) {
-        (Some(FORMAT), Some(VERSION)) => Ok(()),
+        (Some(FORMAT), Some(TONELESS_VERSION..=VERSION)) => Ok(()),
         (Some(FORMAT), Some(version)) if version > VERSION => Err(ProfileError::Newer(version)),
         (Some(FORMAT), _) => {
             damaged("its \"version\" is missing or is not a whole number from 1 up")
@@ -102,11 +109,27 @@ fn check<T: PartialOrd + std::fmt::Display>(
     damaged(format!("{what} is {value}, but must be from {} to {}", range.start(), range.end()))
 }
 
+fn check_tones(RoomTones { mains, lone }: &RoomTones) -> Result<(), ProfileError> {
+    if let Some(mains) = mains {
+        check("the frequency of \"mains\"", mains.hz, MAINS_HZ)?;
+        check("the number of harmonics", mains.harmonics_db.len(), 1..=MAINS_HARMONICS)?;
+        for &level_db in &mains.harmonics_db {
+            check("a level in \"harmonics_db\"", level_db, LEVELS_DB)?;
+        }
+    }
+    check("the number of lone tones", lone.len(), 0..=LONE_TONES)?;
+    for tone in lone {
+        check("a lone tone's \"hz\"", tone.hz, TONES_HZ)?;
+        check("a lone tone's \"level_db\"", tone.level_db, LEVELS_DB)?;
+    }
+    Ok(())
+}
+
 impl TryFrom<Stored> for NoiseProfile {
     type Error = ProfileError;
 
     fn try_from(stored: Stored) -> Result<Self, ProfileError> {
-        let Stored { format, version, seconds, step_hz, density_db } = stored;
+        let Stored { format, version, seconds, step_hz, density_db, tones } = stored;
         check_header(Some(&format), Some(version))?;
         check("\"seconds\"", seconds, SECONDS)?;
         check("\"step_hz\"", step_hz, STEPS_HZ)?;
@@ -118,14 +141,22 @@ impl TryFrom<Stored> for NoiseProfile {
         for &level_db in density_db.iter().flatten() {
             check("a level in \"density_db\"", level_db, LEVELS_DB)?;
         }
-        let profile = Self { seconds, step_hz, density_db };
+        let tones = match tones {
+            _ if version == TONELESS_VERSION => RoomTones::default(),
+            Some(tones) => tones,
+            None => return damaged("its \"tones\" are missing"),
+        };
+        check_tones(&tones)?;
+        let profile = Self { seconds, step_hz, density_db, tones };
         check("the top frequency", profile.top_hz(), 0.0..=MAX_TOP_HZ)?;
         Ok(profile)
     }
 }
 
 impl From<NoiseProfile> for Stored {
-    fn from(NoiseProfile { seconds, step_hz, density_db }: NoiseProfile) -> Self {
-        Self { format: FORMAT.into(), version: VERSION, seconds, step_hz, density_db }
+    fn from(NoiseProfile { seconds, step_hz, density_db, tones }: NoiseProfile) -> Self {
+        let tones = Some(tones).filter(|tones| *tones != RoomTones::default());
+        let version = if tones.is_some() { VERSION } else { TONELESS_VERSION };
+        Self { format: FORMAT.into(), version, seconds, step_hz, density_db, tones }
     }
 }

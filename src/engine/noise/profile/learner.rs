@@ -7,6 +7,7 @@ use crate::dsp::units::{db_to_power, power_to_db};
 use crate::dsp::windowed_fft::Periodogram;
 use crate::engine::Error;
 use crate::engine::grid::{Grid, NOMINAL_BIN_HZ, nominal_bin};
+use crate::engine::hum::Survey;
 use crate::engine::sample::usable;
 use crate::engine::{check_block, check_format};
 
@@ -34,6 +35,7 @@ pub struct ProfileLearner {
     gap_samples: usize,
     zeros_in_a_row: usize,
     sounding_samples: u64,
+    survey: Survey,
 }
 
 impl ProfileLearner {
@@ -56,6 +58,7 @@ impl ProfileLearner {
             gap_samples: grid.hop_samples,
             zeros_in_a_row: grid.hop_samples,
             sounding_samples: 0,
+            survey: Survey::new(grid, channels),
         })
     }
 
@@ -64,7 +67,11 @@ impl ProfileLearner {
     /// # Errors
     /// If the block has the wrong number of channels or their lengths differ.
     pub fn push(&mut self, block: &[impl AsRef<[f32]>]) -> Result<(), Error> {
-        for at in 0..check_block(block, self.waiting.len())? {
+        let length = check_block(block, self.waiting.len())?;
+        for (channel, samples) in block.iter().enumerate() {
+            self.survey.listen(channel, samples.as_ref());
+        }
+        for at in 0..length {
             let frame = block.iter().map(|channel| usable(channel.as_ref()[at]));
             let is_zero = frame.clone().all(|sample| sample == 0.0);
             self.zeros_in_a_row = if is_zero { self.zeros_in_a_row.saturating_add(1) } else { 0 };
@@ -143,6 +150,8 @@ impl ProfileLearner {
             (0..steps).map(level_db).collect()
         };
         let density_db = self.power_sums.iter().map(levels_db).collect();
-        Ok(NoiseProfile { seconds: self.seconds(), step_hz: NOMINAL_BIN_HZ, density_db })
+        // A voice's pitch may hold still for long enough to pass for a tone of the room.
+        let tones = self.survey.tones(self.sounds_like_speech());
+        Ok(NoiseProfile { seconds: self.seconds(), step_hz: NOMINAL_BIN_HZ, density_db, tones })
     }
 }

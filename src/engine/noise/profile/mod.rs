@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 pub use learner::ProfileLearner;
 
 use crate::dsp::units::{db_to_power, power_to_db};
+use crate::engine::hum::RoomTones;
 
 const SHORTEST_SECTION_S: f32 = 0.5;
 /// Where a profile ends at the latest. The tracker serves above its end.
@@ -38,7 +39,7 @@ pub enum ProfileError {
     Io(#[from] std::io::Error),
 }
 
-/// The spectrum of a room's noise, from a [`ProfileLearner`] or a file.
+/// The spectrum of a room's noise and the steady tones in it, from a [`ProfileLearner`] or a file.
 ///
 /// With serde it takes the same versioned form as [`to_json`](Self::to_json) writes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -48,6 +49,7 @@ pub struct NoiseProfile {
     step_hz: f32,
     /// For each channel, the density at 0 Hz and every step above, in dB of power per hertz.
     density_db: Vec<Vec<f32>>,
+    tones: RoomTones,
 }
 
 impl NoiseProfile {
@@ -80,7 +82,13 @@ impl NoiseProfile {
             (0..=(top_hz / step_hz) as usize).map(|step| top_hz.min(step as f32 * step_hz));
         let density_db = (0..channels)
             .map(|channel| frequencies.clone().map(|hz| level_db(channel, hz)).collect());
-        *self = Self { seconds, step_hz, density_db: density_db.collect() };
+        self.density_db = density_db.collect();
+        (self.seconds, self.step_hz) = (seconds, step_hz);
+        self.tones.add(&section.tones);
+    }
+
+    pub(crate) fn tones(&self) -> &RoomTones {
+        &self.tones
     }
 
     fn steps(&self) -> usize {
