@@ -40,7 +40,7 @@ fn click_s(folder: &Folder, name: &str) -> f64 {
         folder.read("raw").as_chunks().0.iter().map(|&raw| f32::from_le_bytes(raw)).collect();
     let loudest = (0..samples.len()).max_by(|&a, &b| samples[a].total_cmp(&samples[b]));
     let mut offset = loudest.unwrap() as f64;
-    let picture_s = number(&probe(folder, name, "")["streams"][0]["start_time"]);
+    let picture_s = number(&probe(folder, name, "-select_streams v")["streams"][0]["start_time"]);
     for frame in listing.lines().filter(|line| !line.starts_with('#')) {
         let field = |index| frame.split(',').nth(index).unwrap().trim().parse::<f64>().unwrap();
         let (start, length) = (field(2), field(3));
