@@ -147,12 +147,13 @@ impl Setup {
 
     /// These flags, with `earlier` for what they leave open.
     pub fn over(self, mut earlier: Self) -> Self {
-        // To name a device or a port is to choose its kind of back end.
-        if self.names_device() {
+        // To name a device or a port is to choose its kind of back end, unless a flag does that.
+        let is_open = self.backend.unwrap_or_default() == Backend::Auto;
+        if is_open && self.names_device() {
             (earlier.connect_jack_inputs, earlier.connect_jack_outputs) = (None, None);
             earlier.backend.take_if(|backend| matches!(backend, Backend::Jack | Backend::Dummy));
         }
-        if self.names_port() {
+        if is_open && self.names_port() {
             (earlier.input_device, earlier.output_device, earlier.backend) = (None, None, None);
         }
         Self {

@@ -7,6 +7,8 @@ fn flags_win_and_a_device_or_a_port_chooses_its_back_end() {
     let on_jack = Setup { backend: Some(Backend::Jack), ..port.clone() };
     let on_alsa = Setup { backend: Some(Backend::Alsa), ..microphone.clone() };
     assert_eq!(Setup::default().over(on_jack.clone()), on_jack);
+    let ignored = Setup { backend: Some(Backend::Jack), ..microphone.clone() };
+    assert_eq!(ignored.over(on_jack.clone()).connect_jack_inputs, port.connect_jack_inputs);
     assert_eq!(microphone.clone().over(on_jack), microphone);
     assert_eq!(port.clone().over(on_alsa.clone()), port);
     let other = Setup { input_device: Some("Headset".into()), ..Setup::default() };
