@@ -1,8 +1,9 @@
 //! The row of `kalmer-live`: menus for its back end and devices, the level and the whole delay.
 
+use std::mem::replace;
 use std::sync::atomic::Ordering::Relaxed;
 
-use egui::{ComboBox, Id, Rect, Role, Sense, Ui, WidgetInfo, remap_clamp, vec2};
+use egui::{ComboBox, Id, Popup, Rect, Role, Sense, Ui, WidgetInfo, remap_clamp, vec2};
 
 use super::theme::{self, Cut};
 use crate::params::route::{Part, Request, Route};
@@ -39,7 +40,11 @@ fn menu(ui: &mut Ui, rect: Rect, route: &Route, part: Part) {
     };
     let (menu, mut ui) = (&route[part], theme::row(ui, rect));
     let (label, name) = (ui.weak(title), menu.name.as_deref().unwrap_or("None"));
-    let list = ComboBox::from_id_salt(title).width(ui.available_width()).height(LIST_HEIGHT);
+    // egui sizes a list only as it opens, and would hide a device that is listed a moment later.
+    // So each length has a list of its own, which opens in the place of the last.
+    let list = ComboBox::from_id_salt((title, menu.offers.len()))
+        .width(ui.available_width())
+        .height(LIST_HEIGHT);
     let shown = list.truncate().selected_text(name).show_ui(&mut ui, |ui| {
         route.intercom.wants_offers.store(true, Relaxed);
         for offer in &menu.offers {
@@ -48,6 +53,13 @@ fn menu(ui: &mut Ui, rect: Rect, route: &Route, part: Part) {
             }
         }
     });
+    let list_id = Popup::default_response_id(&shown.response);
+    let open_list = shown.inner.map(|()| list_id);
+    let last_open_list =
+        ui.data_mut(|data| replace(data.get_temp_mut_or(Id::unique(title), None), open_list));
+    if last_open_list.is_some_and(|last| last != list_id) {
+        Popup::open_id(ui.ctx(), list_id);
+    }
     shown.response.labelled_by(label.id).on_hover_text(format!("{name}\n{help}"));
 }
 

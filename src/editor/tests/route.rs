@@ -54,6 +54,21 @@ fn each_choice_is_sent_and_devices_are_listed_only_while_a_menu_is_open() {
 }
 
 #[test]
+fn devices_that_are_found_while_the_menu_is_open_come_into_reach() {
+    let offer = |number| Offer { id: Some(format!("hw:{number}")), name: format!("Card {number}") };
+    let mut route = Route::new("ALSA", None, None, None, None);
+    route[Part::Input].offers = vec![offer(0)];
+    let mut desk = desk_with(&route);
+    desk.node(Role::ComboBox, "Microphone").click();
+    desk.settle();
+    route[Part::Input].offers = (0..8).map(offer).collect();
+    *desk.parameters.route.lock() = Some(route.clone());
+    desk.settle();
+    desk.click("Card 7");
+    assert_eq!(*route.intercom.requests.lock(), [Request::Choose(Part::Input, offer(7).id)]);
+}
+
+#[test]
 fn the_meter_follows_the_microphones_peaks_and_falls_when_it_is_gone() {
     let route = Route::new("ALSA", Some("USB"), None, None, None);
     let mut desk = desk_with(&route);
