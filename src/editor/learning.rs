@@ -71,7 +71,7 @@ fn keep(learner: &ProfileLearner, parameters: &Parameters) -> Result<Message, Me
     parameters.change_profile(Some(profile));
     Ok(if learner.sounds_like_speech() {
         Message::warning(
-            "That section sounds like speech, which will thin the voice. Press Clear, and learn from a pause.",
+            "That section sounds like speech, which makes a poor profile. Press Undo, and learn from a pause.",
         )
     } else {
         Message::notice(summary)

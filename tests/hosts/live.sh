@@ -12,7 +12,7 @@ folder=$(realpath "$1")
 cd "$(dirname "$0")/../.."
 export JACK_DEFAULT_SERVER=kalmer-test-$$ JACK_NO_START_SERVER=1 LIBGL_ALWAYS_SOFTWARE=1
 # Places in the window. The player is the fifth entry of the menu, after None and the dummy's ports.
-microphone_menu=(330 61) player_entry=(330 208) mono_switch=(575 61) reduction_knob=(95 200)
+microphone_menu=(330 61) player_entry=(330 208) mono_switch=(575 61) reduction_knob=(318 381)
 trap 'kill $(jobs -p) 2>/dev/null' EXIT
 
 ffmpeg -v error -y -i assets/noisy-voice.wav -ar 48000 "$folder/noisy.wav"

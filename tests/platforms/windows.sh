@@ -5,7 +5,7 @@ source "$(dirname "$0")/cross.sh"
 install_packages gcc-mingw-w64-x86-64 wine wine64 ffmpeg xvfb xauth libgl1 libgl1-mesa-dri \
     x11-apps x11-utils
 if [ "${1:-}" != --on-own-screen ]; then
-    exec xvfb-run -a -s "-screen 0 1000x680x24" tests/platforms/windows.sh --on-own-screen
+    exec xvfb-run -a -s "-screen 0 1000x640x24" tests/platforms/windows.sh --on-own-screen
 fi
 
 system=x86_64-pc-windows-gnu
@@ -42,7 +42,7 @@ check_libraries() {
 # Wine 8 draws a child's OpenGL in a hidden X window, and the host's window stays black.
 take_screenshot() {
     local hidden
-    hidden=$(xwininfo -root -tree | awk '/has no name.* 1000x680/ { print $1 }')
+    hidden=$(xwininfo -root -tree | awk '/has no name.* 1000x640/ { print $1 }')
     xwd -id "$hidden" -out editor.xwd
     ffmpeg -v error -y -i editor.xwd editor.png
     # A blank picture packs into a few kilobytes.

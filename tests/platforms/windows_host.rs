@@ -31,8 +31,8 @@ mod windows {
     use crate::support::match_db;
 
     const BLOCK_SAMPLES: usize = 512;
-    const LEARN: [i32; 2] = [836, 591];
-    const REDUCTION: [i32; 2] = [95, 170];
+    const LEARN: [i32; 2] = [299, 549];
+    const REDUCTION: [i32; 2] = [318, 381];
 
     fn read(path: &str) -> (u32, Vec<f32>) {
         let mut reader = hound::WavReader::open(path).unwrap();
@@ -77,7 +77,7 @@ mod windows {
                     0,
                     0,
                     1000,
-                    680,
+                    640,
                     none,
                     none,
                     none,

@@ -8,7 +8,7 @@ use kalmer_host::{KALMER, Track, Window};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
-    ConnectionExt, CreateWindowAux, EventMask, ImageFormat, WindowClass,
+    ChangeWindowAttributesAux, ConnectionExt, CreateWindowAux, EventMask, ImageFormat, WindowClass,
 };
 use x11rb::rust_connection::RustConnection;
 
@@ -80,7 +80,7 @@ impl HostWindow {
     /// Whether the editor's blue is in sight.
     fn shows_editor(&self) -> bool {
         let image =
-            self.connection.get_image(ImageFormat::Z_PIXMAP, self.id, 0, 0, 200, 300, !0).unwrap();
+            self.connection.get_image(ImageFormat::Z_PIXMAP, self.id, 0, 0, 400, 450, !0).unwrap();
         image.reply().unwrap().data.chunks(4).any(|pixel| pixel[..3] == [233, 180, 86])
     }
 
@@ -100,9 +100,9 @@ fn play(track: &mut Track, block: &[f32]) {
 }
 
 /// Clicks on the default window.
-const LEARN: &str = "mousemove 836 591, click 1";
-const CLEAR: &str = "mousemove 936 591, click 1";
-const REDUCTION: &str = "mousemove 95 170, click 1";
+const LEARN: &str = "mousemove 299 549, click 1";
+const CLEAR: &str = "mousemove 388 549, click 1";
+const REDUCTION: &str = "mousemove 318 381, click 1";
 
 #[test]
 #[ignore = "needs Linux with an X server and xdotool"]
@@ -122,6 +122,8 @@ fn keys_that_the_editor_does_not_use_reach_the_host() {
         );
         assert_eq!(keys_after(&format!("{REDUCTION}, key Up space")), [space]);
         assert_eq!(track.text("Reduction").unwrap(), "7.5 dB");
+        let undone = window.keys_after(&mut track, "click 4, key ctrl+z, key ctrl+z");
+        assert_eq!((undone, track.text("Reduction").unwrap()), (vec![control; 2], "7.0 dB".into()));
         track.close_editor().unwrap();
     }
 }
@@ -148,6 +150,23 @@ fn learn_and_clear_mark_the_project_as_changed_and_opening_does_not() {
     assert_eq!(track.state_notices.take(), 1);
 }
 
+#[test]
+#[ignore = "needs Linux with an X server and xdotool"]
+fn the_corner_grip_reaches_a_host_that_lets_no_child_resize_itself() {
+    let (window, mut track) = (HostWindow::new(EventMask::KEY_PRESS), track(KALMER, 1, &[]));
+    assert_eq!(window.open_editor(&mut track), [1000, 640]);
+    window.play_until(&mut track, &[0.0], true);
+    // As Ardour's frame does.
+    let events = EventMask::KEY_PRESS | EventMask::SUBSTRUCTURE_REDIRECT;
+    let redirect = ChangeWindowAttributesAux::new().event_mask(events);
+    window.connection.change_window_attributes(window.id, &redirect).unwrap().check().unwrap();
+    track.resize_requests.take();
+    let drag = "mousemove 994 634, mousedown 1, mousemove 1040 660, mousemove 1094 700, mouseup 1, mousemove 5 5";
+    window.keys_after(&mut track, drag);
+    assert!(track.resize_requests.take() > 0);
+    track.close_editor().unwrap();
+}
+
 /// Resident memory in KiB, threads and open files.
 fn resources() -> [usize; 3] {
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
@@ -167,11 +186,12 @@ fn resources() -> [usize; 3] {
 #[ignore = "needs Linux with an X server, and no other test beside it"]
 fn the_editor_opens_at_its_stored_size_and_closes_50_times_without_leaking() {
     let (window, mut track) = (HostWindow::new(EventMask::NO_EVENT), track(KALMER, 1, &[]));
+    // It stored 920 by 600, which is too narrow for today's controls.
     track.load(&framed(PROJECT_V1)).unwrap();
     let speech = with_hiss(voice());
     let mut cycle = |count| {
         for block in speech.chunks(samples(0.1)).take(count) {
-            assert_eq!(window.open_editor(&mut track), [920, 600]);
+            assert_eq!(window.open_editor(&mut track), [960, 600]);
             window.play_until(&mut track, block, true);
             track.close_editor().unwrap();
             window.play_until(&mut track, block, false);

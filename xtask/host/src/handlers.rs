@@ -14,6 +14,7 @@ use clack_host::prelude::*;
 /// their window is larger than the editor.
 pub struct Host {
     pub restart_requests: Notices,
+    pub resize_requests: Notices,
 }
 
 pub struct MainThread {
@@ -83,6 +84,7 @@ impl HostGuiImpl for Host {
     fn resize_hints_changed(&self) {}
 
     fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+        self.resize_requests.count();
         Ok(())
     }
 

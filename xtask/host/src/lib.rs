@@ -46,16 +46,21 @@ pub struct Track {
     pub state_notices: Notices,
     pub latency_notices: Notices,
     pub tail_notices: Notices,
+    pub resize_requests: Notices,
 }
 
 impl Track {
     pub fn new(entry: &PluginEntry, plugin_id: &str, channels: usize) -> Result<Self> {
         let info = HostInfo::new("Kalmer host", "Kalmer", "", "1")?;
         let (state_notices, latency_notices) = (Notices::default(), Notices::default());
+        let resize_requests = Notices::default();
         let mut track = Self {
             processor: None,
             instance: PluginInstance::new(
-                |_| Host { restart_requests: Notices::default() },
+                |_| Host {
+                    restart_requests: Notices::default(),
+                    resize_requests: resize_requests.clone(),
+                },
                 |_| MainThread {
                     state_notices: state_notices.clone(),
                     latency_notices: latency_notices.clone(),
@@ -71,6 +76,7 @@ impl Track {
             state_notices,
             latency_notices,
             tail_notices: Notices::default(),
+            resize_requests,
         };
         track.select_layout(channels)?;
         Ok(track)
