@@ -19,7 +19,7 @@ use clap_complete::Shell;
 #[command(name = "kalmer", version, max_term_width = 100, after_help = denoise::EXAMPLES)]
 enum Command {
     /// Clean audio and video files
-    Denoise(denoise::Args),
+    Denoise(Box<denoise::Args>),
     /// Learn a noise profile from room tone
     Learn(learn::Args),
     /// Print the script that lets a shell complete commands and flags
