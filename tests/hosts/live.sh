@@ -17,10 +17,10 @@ trap 'kill $(jobs -p) 2>/dev/null' EXIT
 
 ffmpeg -v error -y -i assets/noisy-voice.wav -ar 48000 "$folder/noisy.wav"
 openbox &
-jackd --no-realtime -d dummy -r 48000 -p 2048 &
+jackd --no-realtime -d dummy -r 48000 -p 4096 &
 jack_wait --wait --timeout 10
 sndfile-jackplay --loop=0 "$folder/noisy.wav" 2>/dev/null &
-sleep 2
+timeout 30 sh -c 'until jack_lsp | grep -q jackplay; do sleep 1; done'
 rm -f "$folder/live.json"
 
 start() {
@@ -30,7 +30,7 @@ start() {
     sleep 3
 }
 
-click() { xdotool mousemove --window "$window" "$@" sleep 0.3 mousedown 1 sleep 0.3 mouseup 1 sleep 1.5; }
+click() { xdotool mousemove --window "$window" "$@" sleep 1 click 1 sleep 2; }
 
 # Records one loop, and prints how far the pauses of the output lie under those of the input.
 noise_drop_db() {
@@ -46,8 +46,8 @@ click "${mono_switch[@]}"
 at_default=$(noise_drop_db default)
 ffmpeg -v error -y -f x11grab -draw_mouse 0 -window_id "$window" -i "$DISPLAY" -frames:v 1 "$folder/editor.png"
 # 27 points up is 6 dB.
-xdotool mousemove --window "$window" "${reduction_knob[@]}" sleep 0.3 mousedown 1 sleep 0.3 \
-    mousemove_relative -- 0 -27 sleep 0.3 mouseup 1
+xdotool mousemove --window "$window" "${reduction_knob[@]}" sleep 1 mousedown 1 sleep 1 \
+    mousemove_relative -- 0 -27 sleep 1 mouseup 1
 turned_up=$(noise_drop_db turned-up)
 kill $program
 wait $program || true
