@@ -45,9 +45,9 @@ click "${player_entry[@]}"
 click "${mono_switch[@]}"
 at_default=$(noise_drop_db default)
 ffmpeg -v error -y -f x11grab -draw_mouse 0 -window_id "$window" -i "$DISPLAY" -frames:v 1 "$folder/editor.png"
-# 27 points up is 6 dB.
+# 54 points up is 12 dB, of which the quietest pause shows about half.
 xdotool mousemove --window "$window" "${reduction_knob[@]}" sleep 1 mousedown 1 sleep 1 \
-    mousemove_relative -- 0 -27 sleep 1 mouseup 1
+    mousemove_relative -- 0 -54 sleep 1 mouseup 1
 turned_up=$(noise_drop_db turned-up)
 kill $program
 wait $program || true
