@@ -77,5 +77,6 @@ cp "$built/kalmer.dll" "$folder/Kalmer.clap"
 
 # With tests side by side, Wine now and then fails to start a process.
 cross_cargo test $system --features standalone --no-fail-fast --bin kalmer --test cli -- --test-threads 1
+cross_cargo test $system --package kalmer-media --lib
 wineserver --wait
 echo "All is well under Wine. The editor looks like $folder/editor.png"
