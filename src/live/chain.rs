@@ -24,7 +24,7 @@ impl Chain {
     pub fn new(links: &Links, rate_hz: u32, channels: usize) -> Self {
         let Links { parameters, feed, intercom } = links.clone();
         let mut profile = parameters.profile.new_reader();
-        let processor = Processor::new(parameters, feed, rate_hz, channels, &mut profile);
+        let processor = Processor::new(parameters, feed, rate_hz, [channels, 0], &mut profile);
         Self { processor, profile, intercom }
     }
 
@@ -35,6 +35,6 @@ impl Chain {
     /// `block` has the chain's number of channels, all of one length, so this cannot fail.
     pub fn process(&mut self, block: &mut [&mut [f32]]) {
         block.iter().for_each(|samples| self.intercom.hear(samples));
-        let _ = self.processor.process(&mut self.profile, block);
+        let _ = self.processor.process(&mut self.profile, block, &[]);
     }
 }

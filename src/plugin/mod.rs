@@ -2,8 +2,10 @@
 
 mod clap_entry;
 mod clap_host;
+mod layouts;
 pub mod processor;
 mod vst3_entry;
+mod vst3_tables;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
@@ -11,7 +13,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use nice_plug::prelude::*;
 
 use crate::editor::Window;
-use crate::params::feed::Feed;
+use crate::params::feed::{Feed, MAX_CHANNELS};
 use crate::params::{Edition, Parameters, ProfileReader};
 use clap_host::{Host, NEW_PLUGINS_HOST, STATE_WAS_ADMITTED};
 use processor::Processor;
@@ -48,7 +50,7 @@ const IDENTITIES: [Identity; 3] = [
     },
 ];
 
-struct KalmerPlugin<const INDEX: usize> {
+struct KalmerPlugin<const INDEX: usize, const IS_VST3: bool = false> {
     parameters: Arc<Parameters>,
     feed: Arc<Feed>,
     profile: ProfileReader,
@@ -57,11 +59,11 @@ struct KalmerPlugin<const INDEX: usize> {
     clap_host: Option<Arc<Host>>,
 }
 
-impl<const INDEX: usize> KalmerPlugin<INDEX> {
+impl<const INDEX: usize, const IS_VST3: bool> KalmerPlugin<INDEX, IS_VST3> {
     const EDITION: Edition = IDENTITIES[INDEX].edition;
 }
 
-impl<const INDEX: usize> Default for KalmerPlugin<INDEX> {
+impl<const INDEX: usize, const IS_VST3: bool> Default for KalmerPlugin<INDEX, IS_VST3> {
     fn default() -> Self {
         let (parameters, profile) = Parameters::new(Self::EDITION);
         let clap_host = NEW_PLUGINS_HOST.take();
@@ -78,21 +80,17 @@ impl<const INDEX: usize> Default for KalmerPlugin<INDEX> {
     }
 }
 
-const fn layout(channels: u32) -> AudioIOLayout {
-    AudioIOLayout {
-        main_input_channels: NonZeroU32::new(channels),
-        main_output_channels: NonZeroU32::new(channels),
-        ..AudioIOLayout::const_default()
-    }
-}
-
-impl<const INDEX: usize> Plugin for KalmerPlugin<INDEX> {
+impl<const INDEX: usize, const IS_VST3: bool> Plugin for KalmerPlugin<INDEX, IS_VST3> {
     const NAME: &'static str = Self::EDITION.name();
     const VENDOR: &'static str = "Kalmer";
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = match Self::EDITION {
+Edition::Lab => layouts::PLAIN,
+_ if IS_VST3 => layouts::VST3,
+_ => layouts::CLAP,
+};
     /// Otherwise automation would land on block boundaries, and the output depend on block size.
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
@@ -118,7 +116,9 @@ impl<const INDEX: usize> Plugin for KalmerPlugin<INDEX> {
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
-        let channels = layout.main_output_channels.map_or(0, NonZeroU32::get) as usize;
+        let channels = layout.main_output_channels.map_or(0, NonZeroU32::get);
+        let sidechain_channels = layout.aux_input_ports.first().map_or(0, |port| port.get());
+        let channels = [channels, sidechain_channels].map(|count| count as usize);
         let sample_rate_hz = config.sample_rate.round() as u32;
         let (parameters, feed) = (self.parameters.clone(), self.feed.clone());
         let processor =
@@ -140,13 +140,20 @@ impl<const INDEX: usize> Plugin for KalmerPlugin<INDEX> {
     fn process(
         &mut self,
         buffer: &mut Buffer,
-        _: &mut AuxiliaryBuffers,
+        auxiliary: &mut AuxiliaryBuffers,
         _: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let Some(processor) = &mut self.processor else {
             return ProcessStatus::Error("not activated");
         };
-        match processor.process(&mut self.profile, buffer.as_slice()) {
+        // Buffers that the host left out are silent, and keep whatever length they had.
+        let given = auxiliary.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
+        let sidechain: [&[f32]; MAX_CHANNELS] = std::array::from_fn(|channel| {
+            given.get(channel).and_then(|all| all.get(..buffer.samples())).unwrap_or_default()
+        });
+        let is_whole = given.iter().all(|samples| samples.len() >= buffer.samples());
+        let sidechain = &sidechain[..if is_whole { given.len() } else { 0 }];
+        match processor.process(&mut self.profile, buffer.as_slice(), sidechain) {
             Ok(()) => ProcessStatus::Tail(processor.latency_samples()),
             Err(_) => ProcessStatus::Error("the block does not match the activated layout"),
         }
@@ -170,7 +177,7 @@ impl<const INDEX: usize> ClapPlugin for KalmerPlugin<INDEX> {
     ];
 }
 
-impl<const INDEX: usize> Vst3Plugin for KalmerPlugin<INDEX> {
+impl<const INDEX: usize> Vst3Plugin for KalmerPlugin<INDEX, true> {
     const VST3_CLASS_ID: [u8; 16] = IDENTITIES[INDEX].vst3_class_id;
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Fx, Vst3SubCategory::Restoration];

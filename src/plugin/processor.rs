@@ -13,15 +13,14 @@ enum Engine {
 }
 
 impl Engine {
-    fn new(edition: Edition, rate_hz: u32, channels: usize) -> Result<Self, Error> {
+    fn new(edition: Edition, rate_hz: u32, [channels, sidechain]: [usize; 2]) -> Result<Self, Error> {
         let settings = &Settings::default();
-        Ok(match edition {
-            Edition::Kalmer => Self::Default(Enhancer::new(rate_hz, channels, settings)?.into()),
-            Edition::Lab => Self::Lab(Lab::new(rate_hz, channels, settings)?.into()),
-            Edition::Live => {
-                Self::Default(Enhancer::low_latency(rate_hz, channels, settings)?.into())
-            }
-        })
+        let enhancer = match edition {
+            Edition::Kalmer => Enhancer::new(rate_hz, channels, settings)?,
+            Edition::Lab => return Ok(Self::Lab(Lab::new(rate_hz, channels, settings)?.into())),
+            Edition::Live => Enhancer::low_latency(rate_hz, channels, settings)?,
+        };
+        Ok(Self::Default(enhancer.with_sidechain(sidechain)?.into()))
     }
 
     fn denoiser(&mut self) -> &mut dyn Denoiser {
@@ -47,10 +46,10 @@ impl Processor {
         parameters: Arc<Parameters>,
         feed: Arc<Feed>,
         sample_rate_hz: u32,
-        channels: usize,
+        [channels, sidechain_channels]: [usize; 2],
         profile: &mut ProfileReader,
     ) -> Self {
-        let engine = Engine::new(parameters.edition, sample_rate_hz, channels);
+        let engine = Engine::new(parameters.edition, sample_rate_hz, [channels, sidechain_channels]);
         *parameters.obstacle.lock() = engine.as_ref().err().copied();
         let mut engine = engine.ok();
         let latency_samples = engine.as_mut().map_or(0, |engine| {
@@ -76,6 +75,7 @@ impl Processor {
         &mut self,
         profile: &mut ProfileReader,
         block: &mut [&mut [f32]],
+        sidechain: &[&[f32]],
     ) -> Result<(), Error> {
         // Loading state tells the plugin nothing, so it looks for news in every block.
         self.follow(profile);
@@ -84,7 +84,7 @@ impl Processor {
             samples.for_each(|sample| *sample = playable(*sample));
             return Ok(());
         };
-        self.tap.process(&self.feed, engine.denoiser(), block, &[])
+        self.tap.process(&self.feed, engine.denoiser(), block, sidechain)
     }
 
     /// Passes on what the host or the editor has changed.

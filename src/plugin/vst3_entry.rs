@@ -1,12 +1,10 @@
-//! The VST3 entry point. It gives the framework's wrapper a tail that is right from activation on.
+//! The VST3 entry point. Its factory makes the framework's wrappers, and amends them.
 
 #![expect(unsafe_code, reason = "this is a C interface")]
 
 use std::ffi::c_void;
-use std::sync::OnceLock;
 
-use nice_plug::prelude::Vst3Plugin;
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{IAudioProcessor, IAudioProcessorVtbl};
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::IAudioProcessor;
 use nice_plug::wrapper::vst3::vst3::Steinberg::{
     FIDString, FUnknown, IPluginFactory, IPluginFactory2, IPluginFactory2Trait, IPluginFactory3,
     IPluginFactory3Trait, IPluginFactoryTrait, PClassInfo, PClassInfo2, PClassInfoW, PFactoryInfo,
@@ -15,31 +13,21 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::{
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
 use nice_plug::wrapper::vst3::{PluginInfo, Wrapper};
 
-use super::{Kalmer, KalmerLab, KalmerLive};
+use super::vst3_tables::amend;
+use super::{Kalmer, KalmerPlugin};
 
-/// Holds a plugin's table of functions, once one of its kind has been made.
-type TableSlot = OnceLock<IAudioProcessorVtbl>;
-type Constructor = fn(&'static TableSlot) -> Option<ComPtr<IAudioProcessor>>;
-
-static TABLES: [TableSlot; 3] = [const { OnceLock::new() }; 3];
+type Constructor = fn() -> Option<ComPtr<IAudioProcessor>>;
 
 struct Factory([(PluginInfo, Constructor); 3]);
 
-fn listing<P: Vst3Plugin>() -> (PluginInfo, Constructor) {
-    (PluginInfo::for_plugin::<P>(), construct::<P>)
+fn listing<const INDEX: usize>() -> (PluginInfo, Constructor) {
+    (PluginInfo::for_plugin::<KalmerPlugin<INDEX, true>>(), construct::<INDEX>)
 }
 
-/// The sound ends one latency after the input. The framework learns the tail only from a block,
-/// but hosts ask before the first, so the function for the latency answers for the tail too.
-fn construct<P: Vst3Plugin>(slot: &'static TableSlot) -> Option<ComPtr<IAudioProcessor>> {
-    let plugin = ComWrapper::new(Wrapper::<P>::new()).to_com_ptr::<IAudioProcessor>()?;
-    // SAFETY: nothing else has the object yet, and the new table holds only its own functions.
-    unsafe {
-        let table = *(*plugin.as_ptr()).vtbl;
-        let amended = IAudioProcessorVtbl { getTailSamples: table.getLatencySamples, ..table };
-        (*plugin.as_ptr()).vtbl = slot.get_or_init(|| amended);
-    }
-    Some(plugin)
+fn construct<const INDEX: usize>() -> Option<ComPtr<IAudioProcessor>> {
+    let plugin = ComWrapper::new(Wrapper::<KalmerPlugin<INDEX, true>>::new()).to_com_ptr()?;
+    // SAFETY: nothing else has the object yet.
+    unsafe { amend::<INDEX>(&plugin) }.map(|()| plugin)
 }
 
 impl Factory {
@@ -83,8 +71,8 @@ impl IPluginFactoryTrait for Factory {
         unsafe {
             let class_id = class_id.cast::<[u8; 16]>().as_ref();
             let found =
-                self.0.iter().zip(&TABLES).find(|((info, _), _)| Some(info.cid) == class_id);
-            let Some(plugin) = found.and_then(|((_, construct), slot)| construct(slot)) else {
+                self.0.iter().find(|(info, _)| Some(info.cid) == class_id);
+            let Some(plugin) = found.and_then(|(_, construct)| construct()) else {
                 return kInvalidArgument;
             };
             let unknown = plugin.as_ptr().cast::<FUnknown>();
@@ -111,7 +99,7 @@ impl IPluginFactory3Trait for Factory {
 
 #[unsafe(no_mangle)]
 pub extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
-    let factory = Factory([listing::<Kalmer>(), listing::<KalmerLab>(), listing::<KalmerLive>()]);
+    let factory = Factory([listing::<0>(), listing::<1>(), listing::<2>()]);
     ComWrapper::new(factory).to_com_ptr().map_or(std::ptr::null_mut(), ComPtr::into_raw)
 }
 

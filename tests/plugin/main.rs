@@ -4,6 +4,7 @@ mod abuse;
 mod automation;
 mod bundle;
 mod rates;
+mod sidechain;
 mod state;
 #[path = "../support/mod.rs"]
 mod support;
@@ -24,11 +25,11 @@ unsafe extern "C" {
     static CLAP_ENTRY: EntryDescriptor;
 }
 
+// SAFETY: the library defines the symbol as a valid CLAP entry.
+static ENTRY: LazyLock<PluginEntry> =
+    LazyLock::new(|| unsafe { PluginEntry::load_from_raw(&CLAP_ENTRY, c"Kalmer.clap").unwrap() });
+
 fn inactive_track(plugin_id: &str, channels: usize) -> Track {
-    // SAFETY: the library defines the symbol as a valid CLAP entry.
-    static ENTRY: LazyLock<PluginEntry> = LazyLock::new(|| unsafe {
-        PluginEntry::load_from_raw(&CLAP_ENTRY, c"Kalmer.clap").unwrap()
-    });
     Track::new(&ENTRY, plugin_id, channels).unwrap()
 }
 

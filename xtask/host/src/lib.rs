@@ -7,7 +7,8 @@ use std::ffi::CString;
 use std::ops::Range;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
+use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 pub use clack_extensions::gui::Window;
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui};
@@ -40,6 +41,8 @@ pub struct Track {
     input_ports: AudioPorts,
     output_ports: AudioPorts,
     outputs: Vec<Vec<f32>>,
+    /// How many of the last channels of a block are the sidechain.
+    sidechain_channels: usize,
     /// Parameter changes for the next block.
     events: EventBuffer,
     /// Of changes to the state, which a DAW would offer to save.
@@ -51,6 +54,16 @@ pub struct Track {
 
 impl Track {
     pub fn new(entry: &PluginEntry, plugin_id: &str, channels: usize) -> Result<Self> {
+        Self::with_sidechain(entry, plugin_id, channels, 0)
+    }
+
+    /// Blocks and clips then have the sidechain's channels after the track's.
+    pub fn with_sidechain(
+        entry: &PluginEntry,
+        plugin_id: &str,
+        channels: usize,
+        sidechain_channels: usize,
+    ) -> Result<Self> {
         let info = HostInfo::new("Kalmer host", "Kalmer", "", "1")?;
         let (state_notices, latency_notices) = (Notices::default(), Notices::default());
         let resize_requests = Notices::default();
@@ -69,9 +82,10 @@ impl Track {
                 &CString::new(plugin_id)?,
                 &info,
             )?,
-            input_ports: AudioPorts::with_capacity(channels, 1),
+            input_ports: AudioPorts::with_capacity(channels + sidechain_channels, 2),
             output_ports: AudioPorts::with_capacity(channels, 1),
             outputs: vec![vec![0.0; MAX_BLOCK_SAMPLES]; channels],
+            sidechain_channels,
             events: EventBuffer::with_capacity(256),
             state_notices,
             latency_notices,
@@ -89,13 +103,23 @@ impl Track {
 
     fn select_layout(&mut self, channels: usize) -> Result<()> {
         let layouts: PluginAudioPortsConfig = self.extension()?;
+        let ports: PluginAudioPorts = self.extension()?;
         let (plugin, mut buffer) = (self.instance.plugin_handle(), AudioPortsConfigBuffer::new());
-        let id = (0..layouts.count(&plugin)).find_map(|index| {
-            let layout = layouts.get(&plugin, index, &mut buffer)?;
-            (layout.main_output?.channel_count as usize == channels).then_some(layout.id)
-        });
-        Ok(layouts
-            .select(&plugin, id.with_context(|| format!("no layout has {channels} channels"))?)?)
+        let wanted = [channels, self.sidechain_channels];
+        for index in 0..layouts.count(&plugin) {
+            let layout = layouts.get(&plugin, index, &mut buffer).context("a layout is missing")?;
+            layouts.select(&plugin, layout.id)?;
+            let widths = [0, 1].map(|port| {
+                let mut buffer = AudioPortInfoBuffer::new();
+                let info = (port < layout.input_port_count)
+                    .then(|| ports.get(&plugin, port, true, &mut buffer));
+                info.flatten().map_or(0, |info| info.channel_count as usize)
+            });
+            if widths == wanted {
+                return Ok(());
+            }
+        }
+        bail!("no layout has {channels} channels and a sidechain of {}", wanted[1])
     }
 
     /// Starts the plugin, stopping it first if it runs.
@@ -145,15 +169,16 @@ impl Track {
 
     /// Runs one block of every channel in place. The host's part of this does not allocate.
     pub fn process(&mut self, channels: &mut [Vec<f32>], block: Range<usize>) -> Result<()> {
-        let inputs =
-            channels.iter_mut().map(|channel| InputChannel::variable(&mut channel[block.clone()]));
+        let (own, sidechain) = channels.split_at_mut(self.outputs.len());
+        let inputs = [own, sidechain].into_iter().filter(|port| !port.is_empty()).map(|port| {
+            let inputs = port.iter_mut().map(|all| InputChannel::variable(&mut all[block.clone()]));
+            AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_input_only(inputs) }
+        });
         let outputs = self.outputs.iter_mut().map(|output| &mut output[..block.len()]);
-        let input =
-            AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_input_only(inputs) };
         let output =
             AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_output_only(outputs) };
         self.processor.as_mut().context("the plugin is not active")?.process(
-            &self.input_ports.with_input_buffers([input]),
+            &self.input_ports.with_input_buffers(inputs),
             &mut self.output_ports.with_output_buffers([output]),
             &self.events.as_input(),
             &mut OutputEvents::void(),
@@ -176,7 +201,7 @@ impl Track {
         for start in (0..length).step_by(block_samples) {
             self.process(&mut channels, start..length.min(start + block_samples))?;
         }
-        Ok(channels.iter().map(|channel| channel[tail.len()..].to_vec()).collect())
+        Ok(channels[..self.outputs.len()].iter().map(|channel| channel[tail.len()..].to_vec()).collect())
     }
 
     pub fn save(&mut self) -> Result<Vec<u8>> {
