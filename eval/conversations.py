@@ -8,6 +8,7 @@ import numpy as np
 import soundfile as sf
 import soxr
 from data import located, recordings
+from scipy.ndimage import uniform_filter1d
 from scipy.signal import fftconvolve
 
 RATE = 48000
@@ -36,10 +37,10 @@ def sound(path: Path) -> np.ndarray:
 
 
 def voice(path: Path) -> np.ndarray:
-    """The recording at the talkers' level, without the silence at its ends."""
+    """The recording at the talkers' level, without its long pauses."""
     samples = sound(path)
-    loud = np.flatnonzero(np.abs(samples) > 0.05 * np.abs(samples).max())
-    samples = samples[loud[0] : loud[-1]]
+    power = uniform_filter1d(samples**2, int(0.25 * RATE))
+    samples = samples[power > 0.01 * power.mean()]
     return np.asarray(samples * amplitude(LEVEL_DB) / np.sqrt(np.mean(samples**2)))
 
 

@@ -1,12 +1,10 @@
 //! Whether two channels are one sound in stereo, which Link keeps together, or two microphones.
 
 use super::grid::Grid;
-use super::pairs::{Arrival, Observation, Pairs};
+use super::pairs::{Arrival, MOST_STEREO_DELAY_S, Observation, Pairs};
 
 /// A stereo pair hears a voice at levels that differ by less than this, unless it does so at once.
 const LEAST_DISPARITY_DB: f32 = 9.0;
-/// Microphones for stereo stand within about 85 cm of each other.
-const MOST_STEREO_DELAY_S: f32 = 0.0025;
 /// Votes fade with this much speech.
 const MEMORY_S: f32 = 1.5;
 /// It takes this much speech, and this majority, to change the verdict.
@@ -40,9 +38,9 @@ impl LinkVerdict {
         };
         let (dissents, kept) =
             (says_two != self.has_two_microphones, 1.0 - self.period_s / MEMORY_S);
-        let loudness = powers[0].max(powers[1]).sqrt();
-        self.votes = self.votes.map(|votes| (votes * kept).max(f32::EPSILON * loudness));
-        self.votes[usize::from(dissents)] += certainty * loudness;
+        let power = powers[0].max(powers[1]);
+        self.votes = self.votes.map(|votes| (votes * kept).max(f32::EPSILON * power));
+        self.votes[usize::from(dissents)] += certainty * power;
         self.dissent_s = (self.dissent_s + if dissents { self.period_s } else { -self.period_s })
             .clamp(0.0, LEAST_SPEECH_S);
         if self.dissent_s == LEAST_SPEECH_S && self.votes[1] > MAJORITY * self.votes[0] {

@@ -87,10 +87,10 @@ impl<const INDEX: usize, const IS_VST3: bool> Plugin for KalmerPlugin<INDEX, IS_
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = match Self::EDITION {
-Edition::Lab => layouts::PLAIN,
-_ if IS_VST3 => layouts::VST3,
-_ => layouts::CLAP,
-};
+        Edition::Lab => layouts::PLAIN,
+        _ if IS_VST3 => layouts::VST3,
+        _ => layouts::CLAP,
+    };
     /// Otherwise automation would land on block boundaries, and the output depend on block size.
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 

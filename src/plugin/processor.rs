@@ -13,7 +13,11 @@ enum Engine {
 }
 
 impl Engine {
-    fn new(edition: Edition, rate_hz: u32, [channels, sidechain]: [usize; 2]) -> Result<Self, Error> {
+    fn new(
+        edition: Edition,
+        rate_hz: u32,
+        [channels, sidechain]: [usize; 2],
+    ) -> Result<Self, Error> {
         let settings = &Settings::default();
         let enhancer = match edition {
             Edition::Kalmer => Enhancer::new(rate_hz, channels, settings)?,
@@ -49,7 +53,8 @@ impl Processor {
         [channels, sidechain_channels]: [usize; 2],
         profile: &mut ProfileReader,
     ) -> Self {
-        let engine = Engine::new(parameters.edition, sample_rate_hz, [channels, sidechain_channels]);
+        let engine =
+            Engine::new(parameters.edition, sample_rate_hz, [channels, sidechain_channels]);
         *parameters.obstacle.lock() = engine.as_ref().err().copied();
         let mut engine = engine.ok();
         let latency_samples = engine.as_mut().map_or(0, |engine| {

@@ -70,8 +70,7 @@ impl IPluginFactoryTrait for Factory {
         // SAFETY: each ID is 16 bytes, and every interface starts as `FUnknown` does.
         unsafe {
             let class_id = class_id.cast::<[u8; 16]>().as_ref();
-            let found =
-                self.0.iter().find(|(info, _)| Some(info.cid) == class_id);
+            let found = self.0.iter().find(|(info, _)| Some(info.cid) == class_id);
             let Some(plugin) = found.and_then(|(_, construct)| construct()) else {
                 return kInvalidArgument;
             };

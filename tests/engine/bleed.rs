@@ -68,6 +68,19 @@ fn it_follows_talkers_who_move(mode: Mode) {
 }
 
 #[test]
+fn tracks_that_slip_out_of_step_keep_their_own_voices() {
+    let (mode, Conversation { own, tracks }) = (Mode::ADAPTIVE, &*TALK);
+    let slipped =
+        |track: &[f32]| [&track[..samples(4.0)], &track[samples(4.01)..], &silence(0.01)].concat();
+    let input = [tracks[0].clone(), slipped(&tracks[1])];
+    let output = mode.clean_channels(RATE_HZ, &input, &only_bleed(mode, 18.0));
+    for (side, own) in [&own[0], &slipped(&own[1])].into_iter().enumerate() {
+        let own_db = match_db(&own[alone(side, 2)], &output[side][alone(side, 2)]);
+        assert!(own_db > 25.0, "{own_db}");
+    }
+}
+
+#[test]
 fn the_amount_is_how_far_it_falls_down_to_nothing() {
     let (mode, theirs) = (Mode::ADAPTIVE, alone(1, 1));
     let input = [0, 1].map(|side| TALK.tracks[side][..theirs.end].to_vec());
@@ -122,6 +135,8 @@ fn what_is_no_other_microphone_in_the_room_changes_nothing() {
         (scaled(&track, -4.0), Others::Itself),
         (sum(&scaled(&track, 0.2), &hiss(track.len(), 2)), Others::Itself),
         (TALK.own[1][..track.len()].to_vec(), Others::Microphone),
+        // The other half of a spaced pair.
+        (scaled(&[&track[48..], &[0.0; 48]].concat(), 1.5), Others::Itself),
         // The track itself, early, as past a plugin whose latency the host does not know.
         ([&track[samples(0.005)..], &silence(0.005)].concat(), Others::Itself),
     ];

@@ -169,9 +169,10 @@ fn random_use_never_allocates_and_stays_finite(mode: Mode) {
 }
 
 #[test]
-fn a_stereo_engine_needs_under_two_mib() {
+fn a_stereo_engine_needs_under_one_and_three_quarters_mib() {
     let (_enhancer, usage) = usage_of(|| Enhancer::new(RATE_HZ, 2, &Settings::default()));
-    assert!(usage.bytes < 2 << 20, "{usage:?}");
+    assert!(usage.bytes < 7 << 18, "{usage:?}");
+    println!("{} bytes", usage.bytes);
 }
 
 fn each_research_control_changes_the_sound_and_no_end_is_worse_than_the_noise(mode: Mode) {

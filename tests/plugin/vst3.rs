@@ -5,7 +5,8 @@ use std::ptr::null_mut;
 
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::SpeakerArr::{kMono, kStereo};
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
-    AudioBusBuffers, BusInfo, IAudioProcessor, IAudioProcessorTrait, IComponent, IComponentTrait, ProcessData, ProcessSetup,
+    AudioBusBuffers, BusInfo, IAudioProcessor, IAudioProcessorTrait, IComponent, IComponentTrait,
+    ProcessData, ProcessSetup,
 };
 use nice_plug::wrapper::vst3::vst3::Steinberg::{IPluginFactory, IPluginFactoryTrait, kResultOk};
 use nice_plug::wrapper::vst3::vst3::{ComPtr, Interface};
@@ -84,7 +85,8 @@ fn the_sidechain_is_as_the_host_asks_and_may_be_left_out() {
             buses[0].__field0.channelBuffers32 = &raw mut pointers[0];
             buses[1].__field0.channelBuffers32 = &raw mut pointers[1];
             let mut data = ProcessData { numSamples: 512, numOutputs: 1, ..zeroed() };
-            (data.numInputs, data.inputs, data.outputs) = (count, buses.as_mut_ptr(), buses.as_mut_ptr());
+            (data.numInputs, data.inputs, data.outputs) =
+                (count, buses.as_mut_ptr(), buses.as_mut_ptr());
             assert_eq!(processor.process(&mut data), kResultOk);
             assert!(samples[511].abs() < 0.25, "the offset was not cleaned");
         }

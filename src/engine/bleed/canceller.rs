@@ -50,8 +50,8 @@ impl Canceller {
     /// Call after each observation.
     pub fn follow(&mut self, pairs: &Pairs) {
         for ([there, back], pair) in self.paths.iter_mut().zip(&pairs.all) {
-            there.evidence.follow(pair.observation, 0, self.period_s);
-            back.evidence.follow(pair.observation, 1, self.period_s);
+            there.evidence.follow(pair.observation, 0, &back.evidence, self.period_s);
+            back.evidence.follow(pair.observation, 1, &there.evidence, self.period_s);
             there.is_open = there.evidence.is_bleed(&back.evidence);
             back.is_open = back.evidence.is_bleed(&there.evidence);
         }

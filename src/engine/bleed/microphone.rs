@@ -27,8 +27,6 @@ const PRESENT_MARGIN: f32 = 0.7;
 const ABSENT_MARGIN: f32 = 12.0;
 /// The same for what the other microphones are predicted from.
 const SOURCE_MARGIN: f32 = 2.0;
-/// The error's power counts this many times as the filter's measurement noise.
-const NOISE_MARGIN: f32 = 1.0;
 const LEAST_BAND: f32 = 1e-14;
 
 /// What the other microphones are predicted from: this one without their bleed. Otherwise their own
@@ -43,12 +41,10 @@ pub struct Microphone {
     pub error: ComplexRow,
     /// Its power, as it is and smoothed.
     pub power: Row,
-    smoothed: Row,
+    pub smoothed: Row,
     /// The power that is expected of the bleed that is left, and of that with the noise.
     pub residue: Row,
     pub expected: Row,
-    /// For the filter.
-    pub noise: Row,
     slow: Row,
     floor: Row,
     /// How likely its own talker is speaking.
@@ -61,7 +57,7 @@ pub struct Microphone {
 
 impl Microphone {
     pub fn new(grid: Grid) -> Self {
-        let [power, smoothed, residue, expected, noise, slow, floor] =
+        let [power, smoothed, residue, expected, slow, floor] =
             std::array::from_fn(|_| Row::zeros(grid.bands()));
         let hop_s = grid.hop_s();
         Self {
@@ -70,7 +66,6 @@ impl Microphone {
             smoothed,
             residue,
             expected,
-            noise,
             slow,
             floor,
             presence: 1.0,
@@ -126,7 +121,6 @@ impl Microphone {
             self.slow.store(at, slow);
             self.floor.store(at, floor);
             self.expected.store(at, expected);
-            self.noise.store(at, smoothed * NOISE_MARGIN);
         }
         let nepers = surprise.sum() / VOICE_BANDS as f32;
         let presence = (nepers - ABSENT_NEPERS) / (PRESENT_NEPERS - ABSENT_NEPERS);

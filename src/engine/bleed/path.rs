@@ -10,9 +10,6 @@ use crate::dsp::lanes::Simd;
 use crate::engine::gain::FADE_S;
 use crate::engine::grid::Grid;
 
-/// Keeps a path's variances within `f32`.
-const POWER_RATIOS: Range<f32> = 1e-6..1e3;
-
 pub struct Path {
     pub source: usize,
     pub target: usize,
@@ -49,8 +46,8 @@ impl Path {
     /// Call once a hop. What a path has learned outlasts its closing.
     pub fn fade(&mut self, layout: &Layout) {
         if self.is_open && !self.is_started {
-            self.weights.start(layout, self.power_ratio());
-            self.strengths.start(self.power_ratio());
+            self.weights.start(layout, self.evidence.power_ratio());
+            self.strengths.start(self.evidence.power_ratio());
             self.is_started = true;
         }
         let step = if self.is_open { self.fade_step } else { -self.fade_step };
@@ -63,10 +60,6 @@ impl Path {
 
     pub fn carries_speech(&self) -> bool {
         self.is_open && self.evidence.source_talks()
-    }
-
-    fn power_ratio(&self) -> f32 {
-        self.evidence.power_ratio().clamp(POWER_RATIOS.start, POWER_RATIOS.end)
     }
 
     /// Subtracts what the source's frames of these ages predict, and adds up what that will leave.
@@ -89,9 +82,9 @@ impl Path {
         (layout, source): (&Layout, &Source),
         target: &Microphone,
     ) {
-        let Microphone { error, noise, power, expected, .. } = target;
-        let power_ratio = self.power_ratio();
-        self.weights.learn(simd, (layout, &source.past), (error, noise), power_ratio);
+        let Microphone { error, smoothed, power, expected, .. } = target;
+        let power_ratio = self.evidence.power_ratio();
+        self.weights.learn(simd, (layout, &source.past), (error, smoothed), power_ratio);
         self.strengths.learn(simd, &source.tails, (power, expected), power_ratio);
     }
 }

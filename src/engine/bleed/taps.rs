@@ -11,7 +11,7 @@ use crate::engine::grid::{BINS_PER_BAND, Grid, NOMINAL_BIN_HZ};
 
 /// Up to which frequency a path is followed for how long. Rooms ring longest in the bass, and the
 /// voice is strongest there.
-const SPANS: [(f32, f32); 4] = [(2e3, 0.256), (4e3, 0.128), (8e3, 0.064), (f32::INFINITY, 0.016)];
+const SPANS: [(f32, f32); 4] = [(2e3, 0.192), (4e3, 0.096), (8e3, 0.048), (f32::INFINITY, 0.012)];
 /// What is expected of a path before it is heard: the direct sound within this time, with this
 /// share of the power in each tap, and then reflections that start at this share and die away.
 const DIRECT_S: f32 = 0.01;
@@ -148,7 +148,7 @@ impl Weights {
         }
     }
 
-    /// `noise` is the power in `error` that no path could explain.
+    /// The error's own power serves as the measurement `noise`, so the own talker slows the learning.
     #[inline(always)]
     pub fn learn<S: Simd>(
         &mut self,

@@ -21,6 +21,8 @@ const BINS: Range<usize> = nominal_bin(125.0)..nominal_bin(4000.0);
 const PERIOD_STRIDES: usize = 2;
 /// A path with less delay than this is no path through the air: it is the same microphone.
 const LEAST_DELAY_S: f32 = 0.0004;
+/// Microphones for stereo stand within about 85 cm of each other.
+pub const MOST_STEREO_DELAY_S: f32 = 0.0025;
 /// Of two microphones that both lie further than this under the loudest, neither has the talker.
 const NEAR_LOUDEST_SHARE: f32 = 0.5;
 const SAMENESS_FOLLOW_S: f32 = 1.0;

@@ -201,7 +201,10 @@ impl Track {
         for start in (0..length).step_by(block_samples) {
             self.process(&mut channels, start..length.min(start + block_samples))?;
         }
-        Ok(channels[..self.outputs.len()].iter().map(|channel| channel[tail.len()..].to_vec()).collect())
+        Ok(channels[..self.outputs.len()]
+            .iter()
+            .map(|channel| channel[tail.len()..].to_vec())
+            .collect())
     }
 
     pub fn save(&mut self) -> Result<Vec<u8>> {
