@@ -22,4 +22,5 @@ mod riff;
 mod safety;
 #[path = "../support/mod.rs"]
 mod support;
+mod together;
 mod video;

@@ -60,7 +60,12 @@ pub struct Controls {
 }
 
 impl Controls {
-    pub fn denoiser(&self, sample_rate_hz: u32, channels: usize) -> Result<Box<dyn Denoiser>> {
+    pub fn denoiser(
+        &self,
+        sample_rate_hz: u32,
+        channels: usize,
+        sidechain_channels: usize,
+    ) -> Result<Box<dyn Denoiser>> {
         let settings = self.settings(channels);
         if self.method() != Method::Subband {
             let mut lab = Lab::new(sample_rate_hz, channels, &settings)?;
@@ -69,8 +74,16 @@ impl Controls {
         }
         let make = if self.low_latency { Enhancer::low_latency } else { Enhancer::new };
         let mut denoiser = make(sample_rate_hz, channels, &settings)?;
+        // This also refuses more channels than Bleed takes.
+        if self.has_bleed() {
+            denoiser = denoiser.with_sidechain(sidechain_channels)?;
+        }
         denoiser.set_profile(self.profile());
         Ok(Box::new(denoiser))
+    }
+
+    pub fn has_bleed(&self) -> bool {
+        self.settings(1).bleed_db > 0.0
     }
 
     /// Looks at the flags together, once, before any file is touched.

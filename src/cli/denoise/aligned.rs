@@ -1,7 +1,7 @@
 //! A denoiser run over interleaved `f64`, with its latency removed.
 
 use anyhow::Result;
-use kalmer::Denoiser;
+use kalmer::{Denoiser, Microphones};
 
 pub struct Aligned {
     denoiser: Box<dyn Denoiser>,
@@ -30,8 +30,16 @@ impl Aligned {
         vec![0.0; self.denoiser.latency_samples() * self.planes.len()]
     }
 
-    /// Takes whole frames. Returns those that are ready, before and after cleaning.
-    pub fn process(&mut self, samples: &[f64]) -> Result<(&[f64], &mut [f64])> {
+    pub fn microphones(&self) -> Microphones {
+        self.denoiser.microphones()
+    }
+
+    /// Takes whole frames, and as many of the sidechain. Returns those that are ready, before and after cleaning.
+    pub fn process(
+        &mut self,
+        samples: &[f64],
+        sidechain: &[&[f32]],
+    ) -> Result<(&[f64], &mut [f64])> {
         let channels = self.planes.len();
         self.input.drain(..self.output.len());
         self.input.extend_from_slice(samples);
@@ -39,16 +47,16 @@ impl Aligned {
         pulp::Arch::new().dispatch(
             #[inline(always)]
             || match channels {
-                1 => self.denoise(samples, 1),
-                2 => self.denoise(samples, 2),
-                _ => self.denoise(samples, channels),
+                1 => self.denoise(samples, sidechain, 1),
+                2 => self.denoise(samples, sidechain, 2),
+                _ => self.denoise(samples, sidechain, channels),
             },
         )?;
         Ok((&self.input[..self.output.len()], &mut self.output))
     }
 
     #[inline(always)]
-    fn denoise(&mut self, samples: &[f64], channels: usize) -> Result<()> {
+    fn denoise(&mut self, samples: &[f64], sidechain: &[&[f32]], channels: usize) -> Result<()> {
         let frames = samples.len() / channels;
         for (channel, plane) in self.planes[..channels].iter_mut().enumerate() {
             plane.resize(frames, 0.0);
@@ -58,7 +66,7 @@ impl Aligned {
         }
 
         let mut block: Vec<_> = self.planes.iter_mut().map(Vec::as_mut_slice).collect();
-        self.denoiser.process(&mut block)?;
+        self.denoiser.process_with_sidechain(&mut block, sidechain)?;
 
         let early_frames = self.lead_in_frames.min(frames);
         self.lead_in_frames -= early_frames;

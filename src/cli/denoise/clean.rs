@@ -1,19 +1,22 @@
 //! One file, from opening it to the closing line.
 
 use std::io::{self, ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Error, Result, anyhow};
 use kalmer_media::{Input, Output, OutputOptions, PendingFile, is_standard_stream};
 
 use super::Args;
 use super::aligned::Aligned;
+use super::bleed::BleedMeter;
 use super::meter::NoiseMeter;
 use super::plan::Job;
+use super::together::Sidechain;
 use crate::console;
 use crate::plot::Plot;
 
-pub fn clean(job: &Job, args: &Args) -> Result<()> {
+/// `tracks` are those of its recording, if they go together.
+pub fn clean(job: &Job, tracks: &[PathBuf], args: &Args) -> Result<()> {
     let (input, output) =
         (name(&job.input, "standard input"), name(&job.output, "standard output"));
     let reading = || format!("cannot read {input}");
@@ -23,7 +26,9 @@ pub fn clean(job: &Job, args: &Args) -> Result<()> {
 
     let mut reader = Input::open(&job.input, args.track.number).with_context(reading)?;
     let format = reader.format();
-    let denoiser = args.controls.denoiser(format.sample_rate_hz, format.channels);
+    let mut sidechain = Sidechain::open(tracks, &job.input, args)?;
+    let denoiser =
+        args.controls.denoiser(format.sample_rate_hz, format.channels, sidechain.channels());
     let denoiser = denoiser.with_context(|| format!("cannot clean {input}"))?;
     let plot_file = args.plot.as_ref().map(|path| PendingFile::create(path, args.force));
     let mut plot = plot_file.transpose().map_err(plotting)?.map(|file| (Plot::new(&format), file));
@@ -33,6 +38,7 @@ pub fn clean(job: &Job, args: &Args) -> Result<()> {
     // Which track is being cleaned is worth knowing before the wait.
     reader.warnings().for_each(|warning| console::warn(&input, warning));
     let mut meter = NoiseMeter::new(&format);
+    let mut bleed = args.controls.has_bleed().then(BleedMeter::default);
     let bar = (!args.quiet).then(|| console::progress(input.clone(), reader.expected_frames()));
 
     let mut aligned = Aligned::new(denoiser, format.channels);
@@ -42,7 +48,9 @@ pub fn clean(job: &Job, args: &Args) -> Result<()> {
         if !has_more {
             samples = aligned.tail();
         }
-        let (before, after) = aligned.process(&samples)?;
+        let frames = samples.len() / format.channels;
+        bleed.iter_mut().for_each(|bleed| bleed.add(aligned.microphones(), frames));
+        let (before, after) = aligned.process(&samples, &sidechain.read(frames)?)?;
         writer.write(after).map_err(writing)?;
         plot.iter_mut().for_each(|(plot, _)| plot.add(before, after));
         if let Some(bar) = &bar {
@@ -60,8 +68,12 @@ pub fn clean(job: &Job, args: &Args) -> Result<()> {
     let losses = finished.commit().map_err(writing)?;
     plot.map_or(Ok(()), |(_, file)| file.commit()).map_err(plotting)?;
     losses.iter().for_each(|warning| console::warn(&output, warning));
+    let fall_db =
+        bleed.and_then(|bleed| bleed.fall_db().inspect_err(|why| console::warn(&input, why)).ok());
     if !args.quiet {
-        console::say(format_args!("{input} -> {output}: {}", describe_noise(&meter)));
+        let talkers =
+            fall_db.map_or(String::new(), |db| format!("; other talkers {db:.0} dB lower"));
+        console::say(format_args!("{input} -> {output}: {}{talkers}", describe_noise(&meter)));
     }
     Ok(())
 }

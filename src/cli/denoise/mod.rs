@@ -1,10 +1,12 @@
 //! `kalmer denoise`.
 
 mod aligned;
+mod bleed;
 mod clean;
 mod meter;
 mod plan;
 mod search;
+mod together;
 
 use std::num::NonZero;
 use std::path::PathBuf;
@@ -27,6 +29,7 @@ Examples:
   kalmer denoise take.wav -o clean.flac --reduction 12 --plot take.png
   kalmer denoise take.wav -o noise.wav --removed
   kalmer denoise recordings --out-dir cleaned
+  kalmer denoise host.wav guest.wav --together --bleed 18 --out-dir cleaned
   kalmer denoise talk.mp4 --track 2 -o clean.mp4
   kalmer denoise episodes --recursive --keep-format --out-dir cleaned
 
@@ -59,6 +62,11 @@ pub struct Args {
     #[arg(short, long)]
     recursive: bool,
 
+    /// The inputs are tracks of one recording that start together, so that --bleed takes each
+    /// one's talker out of the others
+    #[arg(long)]
+    together: bool,
+
     #[command(flatten)]
     track: TrackChoice,
 
@@ -85,10 +93,11 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<ExitCode> {
     args.controls.check()?;
     let jobs = plan::jobs(args)?;
+    let tracks = together::tracks(&jobs, args)?;
     let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
     let work = || {
         while let Some(job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
-            done.fetch_add(usize::from(succeeds(job, args)), Ordering::Relaxed);
+            done.fetch_add(usize::from(succeeds(job, &tracks, args)), Ordering::Relaxed);
         }
     };
     let threads = thread::available_parallelism().map_or(1, NonZero::get).min(jobs.len());
@@ -103,10 +112,10 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     Ok(if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-fn succeeds(job: &Result<Job>, args: &Args) -> bool {
+fn succeeds(job: &Result<Job>, tracks: &[PathBuf], args: &Args) -> bool {
     let Ok(job) = job.as_ref().inspect_err(|error| console::error(error)) else { return false };
     // A decoder may panic on a damaged file, and that must not stop the other files.
-    let outcome = panic::catch_unwind(|| clean::clean(job, args));
+    let outcome = panic::catch_unwind(|| clean::clean(job, tracks, args));
     let failure = |_| Err(anyhow!("cannot clean {}: {UNEXPECTED_FAILURE}", job.input.display()));
     match outcome.unwrap_or_else(failure) {
         Err(error) if !console::is_closed_pipe(&error) => {

@@ -145,7 +145,7 @@ impl Microphone {
 /// A gain that passes a half where the two are equal.
 #[inline(always)]
 fn own_share<S: Simd>(power: Lanes<S>, residue: Lanes<S>) -> Lanes<S> {
-    let ratio = residue / power.max(residue * 1e-3).max(LEAST_POWER);
-    let ratio = ratio.max(1e-6);
+    let power = power.max(LEAST_POWER);
+    let ratio = residue.max(power * 1e-6).min(power * 1e3) / power;
     1.0 / ratio.mul_add(ratio, 1.0)
 }

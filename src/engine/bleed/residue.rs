@@ -3,7 +3,6 @@
 
 use crate::dsp::lanes::{Lanes, Simd, vectors};
 use crate::dsp::row::Row;
-use crate::engine::analysis::LEAST_POWER;
 use crate::engine::grid::Grid;
 
 /// The residue is a sum of the talker's power, smoothed over each of these times.
@@ -16,6 +15,8 @@ const MOST_SHARE: f32 = 8.0;
 const FOLLOW_S: f32 = 0.3;
 /// What exceeds the residue by more than this is likelier the microphone's own talker.
 const MOST_SURPRISE: f32 = 4.0;
+/// Times any strength, this is still a normal number.
+const LEAST_TAIL: f32 = 1e-27;
 
 /// A talker's power by band, smoothed.
 pub struct Tails {
@@ -38,7 +39,7 @@ impl Tails {
     #[inline(always)]
     pub fn follow<S: Simd>(&mut self, simd: S, at: usize, power: Lanes<S>) {
         for (row, rate) in self.powers.iter_mut().zip(self.rates) {
-            row.store(at, row.load(simd, at).towards(power + LEAST_POWER, rate));
+            row.store(at, row.load(simd, at).towards(power + LEAST_TAIL, rate));
         }
     }
 }

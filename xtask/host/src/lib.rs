@@ -170,7 +170,8 @@ impl Track {
     /// Runs one block of every channel in place. The host's part of this does not allocate.
     pub fn process(&mut self, channels: &mut [Vec<f32>], block: Range<usize>) -> Result<()> {
         let (own, sidechain) = channels.split_at_mut(self.outputs.len());
-        let inputs = [own, sidechain].into_iter().filter(|port| !port.is_empty()).map(|port| {
+        let ports = if sidechain.is_empty() { 1 } else { 2 };
+        let inputs = [own, sidechain].into_iter().take(ports).map(|port| {
             let inputs = port.iter_mut().map(|all| InputChannel::variable(&mut all[block.clone()]));
             AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_input_only(inputs) }
         });
