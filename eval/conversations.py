@@ -98,9 +98,15 @@ def conversation(
                 own[talker] = heard(dry, 0, 0, reflections(random, room)) if seed % 2 else dry
                 continue
             delay_s, gain_db = random.uniform(0.003, 0.006), random.uniform(-17, -13)
-            others[microphone] += heard(dry * ~has_moved, delay_s, gain_db, reflections(random, room))
+            others[microphone] += heard(
+                dry * ~has_moved, delay_s, gain_db, reflections(random, room)
+            )
             if moves_at_s:
                 delay_s += random.choice([-0.3, 0.3]) / 343
-                others[microphone] += heard(dry * has_moved, delay_s, gain_db, reflections(random, room))
-    gains = 10 ** (random.permutation(np.linspace(-4, 4, talkers)) * random.choice([0.2, 0.6, 1]) / 20)
+                others[microphone] += heard(
+                    dry * has_moved, delay_s, gain_db, reflections(random, room)
+                )
+    gains = 10 ** (
+        random.permutation(np.linspace(-4, 4, talkers)) * random.choice([0.2, 0.6, 1]) / 20
+    )
     return Conversation((own + others) * gains[:, None], own * gains[:, None], talks)

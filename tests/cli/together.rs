@@ -7,14 +7,19 @@ use crate::support::*;
 
 const ONLY_BLEED: &str = "--reduction 0 --noise adaptive --bleed 18";
 
+fn at_rate(rate_hz: u32, file: &[u8]) -> Vec<u8> {
+    patched(&patched(file, 24, rate_hz), 28, rate_hz * u32::from(file[32]))
+}
+
 #[test]
 fn each_track_loses_the_other_talker_and_keeps_its_length_and_format() {
     let tracks = Conversation::new(8.0, 0.0).tracks;
-    let folder = Folder::with("host.wav", &float_wav(&tracks[..1]));
+    let folder = Folder::with("host.wav", &at_rate(RATE_HZ, &float_wav(&tracks[..1])));
     // A shorter one, of 16 bits and with its microphone in both channels.
     let guest = &tracks[1][..samples(6.5)];
     let frames = guest.iter().flat_map(|sample| [((sample * 32768.0) as i16).to_le_bytes(); 2]);
-    folder.write("guest.wav", &wav(PCM, 2, 16, &Vec::from_iter(frames.flatten())));
+    folder
+        .write("guest.wav", &at_rate(RATE_HZ, &wav(PCM, 2, 16, &Vec::from_iter(frames.flatten()))));
     let run = folder.denoise(&format!("host.wav guest.wav --together --out-dir out {ONLY_BLEED}"));
     assert_eq!(run.ends(0, &[]).stderr.matches("; other talkers 1").count(), 2);
 
@@ -39,9 +44,11 @@ fn a_files_other_channel_is_a_microphone_and_the_lack_of_one_is_told() {
         (own, "found no talker"),
     ];
     for (channels, phrase) in cases {
-        let folder = Folder::with("in.wav", &float_wav(&channels));
+        let folder = Folder::with("in.wav", &at_rate(RATE_HZ, &float_wav(&channels)));
         folder.denoise(&format!("in.wav -o out.wav {ONLY_BLEED}")).ends(0, &[phrase]);
-        assert_eq!(folder.read("out.wav") == folder.read("in.wav"), phrase != "other talkers");
+        let [before, after] =
+            ["in.wav", "out.wav"].map(|it| riff::samples::<f32>(&folder.read(it)));
+        assert_eq!(before == after, phrase != "other talkers");
     }
 }
 
@@ -50,11 +57,11 @@ fn tracks_that_cannot_go_together_are_refused_before_any_is_written() {
     let take = |channels| wav(PCM, channels, 16, &vec![1; 200 * usize::from(channels)]);
     let folder = Folder::with("a.wav", &take(1));
     folder.write("b.wav", &take(1));
-    folder.write("slow.wav", &patched(&patched(&take(1), 24, 44_100), 28, 88_200));
+    folder.write("fast.wav", &at_rate(44_100, &take(1)));
     folder.write("eight.wav", &take(8));
     folder.write("nine.wav", &take(9));
     let cases: [(_, &[_]); 6] = [
-        ("a.wav slow.wav --together --out-dir out", &["a.wav is at 48000 Hz", "slow.wav at 44100"]),
+        ("a.wav fast.wav --together --out-dir out", &["a.wav is at 16000 Hz", "fast.wav at 44100"]),
         ("a.wav gone.wav --together --out-dir out", &["gone.wav"]),
         ("a.wav --together --out-dir out", &["two or more"]),
         ("a.wav eight.wav --together --out-dir out", &["9 microphones", "at most 8"]),

@@ -41,9 +41,10 @@ fn the_other_talker_falls_and_the_own_voice_stays(mode: Mode) {
     for side in 0..2 {
         let (own, track, mut enhancer) =
             (&own[side], &tracks[side], with_sidechain(mode, &settings));
+        let mut fall_db = 0.0;
         for output in [&in_stereo[side], &play(&mut enhancer, track, &tracks[1 - side], 500)] {
             let (theirs, ours, both) = (alone(1 - side, 2), alone(side, 2), overlap(side, 2));
-            let fall_db = drop_db(&track[theirs.clone()], &output[theirs]);
+            fall_db = drop_db(&track[theirs.clone()], &output[theirs]);
             let own_db = match_db(&own[ours.clone()], &output[ours]);
             let both_db = drop_db(&less(track, own)[both.clone()], &less(output, own)[both]);
             assert!(
@@ -52,7 +53,10 @@ fn the_other_talker_falls_and_the_own_voice_stays(mode: Mode) {
             );
         }
         let Microphones { others, bleed_db, .. } = enhancer.microphones();
-        assert!(others == Others::Microphone && (15.0..18.5).contains(&bleed_db), "{bleed_db}");
+        assert!(
+            others == Others::Microphone && (f64::from(bleed_db) - fall_db).abs() < 3.0,
+            "{bleed_db} {fall_db}"
+        );
     }
 }
 

@@ -2,6 +2,7 @@
 
 import subprocess
 
+import numpy as np
 import pytest
 import soundfile as sf
 from test_vst3 import ROOT, match_db, noisy_voice, through_program
@@ -41,6 +42,18 @@ def test_matches_the_command_line(host, rate, channels, case, tmp_path):
     hosted = tmp_path / "hosted.wav"
     subprocess.run(host(tmp_path / "before.wav", hosted, LABELS[channels], controls), check=True)
     assert match_db(expected, sf.read(hosted, always_2d=True)[0].T) > 80
+
+
+def test_bleed_takes_the_left_talker_out_of_the_right_channel(tmp_path):
+    talker, rate = sf.read(ROOT / "assets/voice.wav")
+    audio = np.array([talker, 0.18 * np.roll(talker, rate // 250)])
+    sf.write(tmp_path / "before.wav", audio.T, rate, "FLOAT")
+    hosted, controls = tmp_path / "hosted.wav", ["c0=0", "c15=18"]
+    command = ffmpeg(tmp_path / "before.wav", hosted, "kalmer_full_stereo", controls)
+    subprocess.run(command, check=True)
+    before, after = audio[:, 2 * rate :], sf.read(hosted)[0].T[:, 2 * rate :]
+    assert match_db(before[0], after[0]) > 30
+    assert 10 * np.log10(np.sum(before[1] ** 2) / np.sum(after[1] ** 2)) > 15
 
 
 def test_holds_nothing_of_the_window_or_the_other_formats():

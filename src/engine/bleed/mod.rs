@@ -52,6 +52,7 @@ pub struct Bleed {
     bank: FilterBank,
     /// For the display.
     fall_db: f32,
+    lost_power: f32,
 }
 
 impl Bleed {
@@ -74,6 +75,7 @@ impl Bleed {
             parts: (0..channels).map(|_| Part::new(grid)).collect(),
             bank: FilterBank::new(grid.hop_samples),
             fall_db: 0.0,
+            lost_power: 0.0,
         })
     }
 
@@ -154,7 +156,11 @@ impl Bleed {
                 && self.canceller.paths_into(channel).any(|path| path.carries_speech())
             {
                 let rate = self.grid.hop_s() / DISPLAY_FOLLOW_S;
-                self.fall_db += (power_to_db(before / after) - self.fall_db) * rate;
+                // Each hop counts by the power that it lost, as in a level.
+                let lost = (before - after).max(LEAST_POWER);
+                self.lost_power += (lost - self.lost_power) * rate;
+                let share = rate * lost / self.lost_power;
+                self.fall_db += (power_to_db(before) - power_to_db(after) - self.fall_db) * share;
             }
         }
     }
@@ -170,7 +176,7 @@ impl Bleed {
         if self.run_hops == 0 {
             self.canceller.forget_sound();
             self.parts.iter_mut().for_each(Part::clear);
-            self.fall_db = 0.0;
+            (self.fall_db, self.lost_power) = (0.0, 0.0);
         }
         (self.run_hops, self.left_hops) = (self.run_hops.saturating_add(1), self.left_hops - 1);
         if self.run_hops > self.grid.wait_hops() {
