@@ -149,6 +149,9 @@ fn what_is_no_other_microphone_in_the_room_changes_nothing() {
         assert!(match_db(&track, &play(&mut enhancer, &track, &other, 500)) > 80.0, "case {index}");
         assert_eq!(enhancer.microphones().others, heard, "case {index}");
     }
+    let (mut enhancer, room_tone) = (with_sidechain(mode, &mode.defaults()), hiss(samples(0.3), 1));
+    play(&mut enhancer, &room_tone, &room_tone, 500);
+    assert_eq!(enhancer.microphones().others, Others::Itself);
     assert_eq!(mode.enhancer(RATE_HZ, 1, &mode.defaults()).microphones().others, Others::Absent);
 }
 

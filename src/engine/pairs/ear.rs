@@ -14,6 +14,7 @@ const UNDER_PEAK: f32 = 0.003;
 const DRIFT_DB_PER_S: f32 = 5.0;
 /// A gated track is silent for a whole turn, and is no less connected for that.
 const SILENT_AFTER_S: f32 = 10.0;
+const LEAST_LIKENESS: f32 = 0.99;
 
 pub type Bins = [f32; BINS.end - BINS.start];
 
@@ -74,6 +75,13 @@ impl Ear {
 
     pub fn has_been_silent(&self) -> bool {
         self.silent_s == SILENT_AFTER_S
+    }
+
+    /// Whether the two hold the same sound, at any levels. This needs no voice.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let dot = |a: &Bins, b: &Bins| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
+        let likeness = (dot(&self.re, &other.re) + dot(&self.im, &other.im)) / BINS.len() as f32;
+        !self.is_silent() && !other.is_silent() && likeness.abs() > LEAST_LIKENESS
     }
 
     pub fn has_voice(&self) -> bool {

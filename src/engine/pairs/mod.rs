@@ -136,6 +136,8 @@ impl Pairs {
                     observation.insert(self.correlator.observe(simd, ears, correlation));
                 let vote = if *arrival == Arrival::AtOnce { 1.0 } else { -1.0 };
                 *sameness += (vote - *sameness) * self.sameness_rate;
+            } else if *sameness == 0.0 && ears[0].is_like(ears[1]) {
+                *sameness = self.sameness_rate;
             }
         }
     }
