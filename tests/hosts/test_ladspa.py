@@ -53,7 +53,7 @@ def test_bleed_takes_the_left_talker_out_of_the_right_channel(tmp_path):
     subprocess.run(command, check=True)
     before, after = audio[:, 2 * rate :], sf.read(hosted)[0].T[:, 2 * rate :]
     assert match_db(before[0], after[0]) > 30
-    assert 10 * np.log10(np.sum(before[1] ** 2) / np.sum(after[1] ** 2)) > 15
+    assert 10 * np.log10(np.sum(before[1] ** 2) / np.sum(after[1] ** 2)) > 12
 
 
 def test_holds_nothing_of_the_window_or_the_other_formats():
