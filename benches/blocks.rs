@@ -8,6 +8,7 @@ mod support;
 use std::time::Instant;
 
 use kalmer::{Denoiser, Enhancer, NoiseSource, Settings};
+use support::damage::damaged;
 use support::signals::noisy_take;
 use support::{RATE_HZ, settings};
 
@@ -33,15 +34,18 @@ fn main() {
     let dearest = settings(|s| {
         (s.lpc_order, s.iterations, s.cmse_threshold_db, s.reverb_db) = (8, 4, 12.0, 12.0)
     });
+    let repairing = settings(|s| (s.declip, s.clicks, s.pops_db) = (true, true, 18.0));
+    let damaged_input = input.each_ref().map(|channel| damaged(channel, RATE_HZ));
     let cases = [
-        ("Defaults", Settings::default(), false),
-        ("Low latency", Settings::default(), true),
-        ("De-reverb", settings(|s| s.reverb_db = 12.0), false),
-        ("Dearest", dearest, false),
+        ("Defaults", Settings::default(), false, &input),
+        ("Low latency", Settings::default(), true, &input),
+        ("De-reverb", settings(|s| s.reverb_db = 12.0), false, &input),
+        ("Dearest", dearest, false, &input),
+        ("Repair, on damaged audio", repairing, false, &damaged_input),
     ];
     println!("| Noise | Controls | Stereo | Mean | 99th percentile | 99.9th |");
     for noise in [NoiseSource::Adaptive, NoiseSource::Neural] {
-        for (controls, mut settings, is_live) in cases {
+        for (controls, mut settings, is_live, input) in cases {
             for (stereo, link) in [("Linked", true), ("Unlinked", false)] {
                 (settings.noise, settings.link) = (noise, link);
                 let new = if is_live { Enhancer::low_latency } else { Enhancer::new };

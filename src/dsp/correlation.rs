@@ -27,6 +27,14 @@ pub fn energy(samples: &[f64]) -> f64 {
     inner(samples, samples)
 }
 
+#[inline(always)]
+pub fn total(samples: &[f64]) -> f64 {
+    let (groups, rest) = samples.as_chunks::<BLOCK>();
+    let mut sums = [0.0; BLOCK];
+    groups.iter().for_each(|group| add_block(&mut sums, 1.0, group));
+    sums.iter().chain(rest).sum()
+}
+
 /// `sums[lag] = Σ pattern[i] signal[lag + i]`. The signal must reach that far.
 #[inline(always)]
 pub fn correlate(pattern: &[f64], signal: &[f64], sums: &mut [f64]) {

@@ -91,9 +91,10 @@ impl Gaps {
                 taps_used += 1;
             }
             let mut column = index;
-            for earlier in self.suspects[..self.suspects.len() - index].iter().rev() {
+            let earlier = self.suspects[..self.suspects.len() - index].iter().rev();
+            for (slot, earlier) in row[index..].iter_mut().zip(earlier) {
                 let Some(&overlap) = overlaps.get(suspect.at - earlier.at) else { break };
-                row[column] = overlap;
+                *slot = overlap;
                 column += 1;
             }
             row[column..][..BLOCK].fill(0.0);
@@ -141,6 +142,39 @@ impl Gaps {
             let rest = self.solution[index] - inner(&row[band.clone()], &self.solution[band]);
             suspect.fault = rest * self.inverse_pivots[index];
             self.solution[index] = suspect.fault;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The sum that the solution minimises is convex, so its slope there must be zero.
+    #[test]
+    fn no_other_faults_explain_the_samples_better() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for (order, share) in [(5, 0.1), (15, 0.5), (31, 0.9), (63, 0.3), (63, 1.0)] {
+            let wave = |at: i32| (0.1 * f64::from(at)).sin() + 0.1 * random.f64();
+            let mut samples: Vec<f64> = (0..400).map(wave).collect();
+            let mut model = Predictor::new(order, [300, 100], 1e-6);
+            model.fit(pulp::Scalar, &samples);
+            let mut gaps = Gaps::new(100, samples.len(), order);
+            gaps.suspect((300..400).filter_map(|at| {
+                let trust = f64::from(random.u8(..3));
+                (random.f64() < share).then_some(Suspect { at, trust, fault: 0.0 })
+            }));
+            gaps.solve(pulp::Scalar, &model, &samples);
+
+            gaps.suspects.iter().for_each(|suspect| samples[suspect.at] -= suspect.fault);
+            let taps = || model.taps().iter().enumerate();
+            let error = |at: usize| taps().map(|(lag, tap)| tap * samples[at - lag]).sum::<f64>();
+            assert!(gaps.suspects.iter().any(|suspect| suspect.fault.abs() > 0.01));
+            for &Suspect { at, trust, fault } in &gaps.suspects {
+                let reached = taps().filter(|(lag, _)| at + lag < samples.len());
+                let slope: f64 = reached.map(|(lag, tap)| tap * error(at + lag)).sum();
+                assert!((slope - trust * fault).abs() < 1e-9, "order {order}, sample {at}");
+            }
         }
     }
 }

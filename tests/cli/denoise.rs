@@ -6,11 +6,21 @@ use kalmer::{Denoiser, Enhancer, NoiseSource, Settings};
 
 use crate::folder::{Folder, PROGRAM, Run};
 use crate::riff::{PCM, RATE_HZ, body, float_wav, patched, samples, wav};
+use crate::support::damage::clipped;
 use crate::support::settings;
-use crate::support::synthetic::{noise_bytes, noisy_tone};
+use crate::support::synthetic::{noise_bytes, noisy_tone, voice};
 
 fn take(channels: u64) -> Vec<Vec<f32>> {
     (0..channels).map(|seed| noisy_tone(40_001, seed)).collect()
+}
+
+#[test]
+fn clipped_input_is_named_with_its_cure_until_that_is_taken() {
+    // The clipping is long over when the file ends.
+    let track = [clipped(&voice(1.0, RATE_HZ), 6.0), vec![0.0; RATE_HZ as usize]].concat();
+    let folder = Folder::with("in.wav", &float_wav(&[track]));
+    folder.denoise("in.wav -o a.wav -q").ends(0, &["in.wav", "is clipped", "--declip on"]);
+    folder.denoise("in.wav -o b.wav -q --declip on").ends_quietly();
 }
 
 #[test]

@@ -136,7 +136,7 @@ fn rf64_takes_its_length_from_ds64() {
 fn integer_output_clips_instead_of_wrapping_and_says_so() {
     let folder = Folder::with("in.wav", &float_wav(&[vec![0.5, 1.5, -7.0, 1.0, -1.0]]));
     let run = folder.denoise("in.wav -o out.flac --reduction 0 -q");
-    run.ends(0, &["out.flac", "2 samples were clipped", "24 bits"]);
+    run.ends(0, &["out.flac", "2 samples were clipped", "--gain", "24 bits"]);
     let top = 1 << 23;
     assert_eq!(
         samples::<i32>(&copied(&folder.read("out.flac"))),

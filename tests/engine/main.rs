@@ -9,6 +9,7 @@ mod neural;
 mod noise;
 mod offset;
 mod profile;
+mod repair;
 mod reverb;
 mod stereo;
 mod stream;

@@ -151,7 +151,7 @@ impl Controls {
         self.profile.as_ref().or_else(|| self.preset.as_ref()?.profile.as_ref())
     }
 
-    fn settings(&self, channels: usize) -> Settings {
+    pub fn settings(&self, channels: usize) -> Settings {
         let preset = self.preset.as_ref().map(|preset| preset.settings);
         let mut settings = preset.unwrap_or(self.method().default_settings());
         settings.lpc_order = self.bands.map_or(settings.lpc_order, QmfBands::lpc_order);

@@ -25,6 +25,10 @@ impl Aligned {
         }
     }
 
+    pub fn was_input_clipped(&self) -> bool {
+        self.denoiser.repairs().was_ever_clipped
+    }
+
     /// The silence that pushes the last of the audio out.
     pub fn tail(&self) -> Vec<f64> {
         vec![0.0; self.denoiser.latency_samples() * self.planes.len()]

@@ -60,6 +60,9 @@ pub fn clean(job: &Job, tracks: &[PathBuf], args: &Args) -> Result<()> {
     }
 
     reader.warnings().for_each(|warning| console::warn(&input, warning));
+    if aligned.was_input_clipped() && !args.controls.settings(format.channels).declip {
+        console::warn(&input, "the recording is clipped; --declip on rebuilds its peaks");
+    }
     let finished = writer.finish(reader).map_err(writing)?;
     drop(bar);
     if let Some((plot, file)) = &plot {

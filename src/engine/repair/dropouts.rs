@@ -2,28 +2,26 @@
 
 use std::ops::Range;
 
-use super::strand::{FILL_MODEL_S, Layout, Strand};
+use super::filler::Filler;
+use super::strand::{Layout, Strand};
 use crate::dsp::autoregression::TINY_POWER;
 use crate::dsp::correlation::{correlate, energy};
 use crate::dsp::dispatch::out_of_line;
-use crate::dsp::gaps::{Gaps, Suspect};
+use crate::dsp::gaps::Suspect;
 use crate::dsp::lanes::Simd;
-use crate::dsp::predictor::Predictor;
 
 const SHORTEST_S: f64 = 0.00025;
 const LONGEST_S: f64 = 0.0031;
+/// The most that the sound on each side may stand still.
 const MOST_STILL_SHARE: f64 = 0.25;
-const GAP_RISE_S: f64 = 0.022;
-const GAP_FALL_S: f64 = 0.008;
-const GAP_WHITE_SHARE: f64 = 1e-7;
 /// This much on each side of the gap is matched with the pitch periods before.
 const MATCH_S: f64 = 0.003;
 const LONGEST_PERIOD_S: f64 = 0.018;
-const MOST_ECHO: f64 = 1.0;
+/// A period that is weaker than the gap's surroundings by more than this is no match.
+const LEAST_PAST_SHARE: f64 = 0.01;
 
 pub struct Dropouts {
     layout: Layout,
-    model: Predictor,
     /// What the last pitch period does not explain.
     novel: Vec<f64>,
     matches: [Vec<f64>; 2],
@@ -31,17 +29,20 @@ pub struct Dropouts {
 
 impl Dropouts {
     pub fn new(layout: Layout) -> Self {
-        let window = [GAP_RISE_S, GAP_FALL_S].map(|seconds| layout.samples(seconds));
         Self {
             layout,
-            model: Predictor::new(layout.order(FILL_MODEL_S), window, GAP_WHITE_SHARE),
             novel: vec![0.0; layout.length()],
             matches: [(); 2].map(|()| vec![0.0; layout.samples(LONGEST_PERIOD_S)]),
         }
     }
 
-    /// Fills the first dropout that starts in the hop that is due, and tells whether there was one.
-    pub fn mend<S: Simd>(&mut self, simd: S, strand: &mut Strand, gaps: &mut Gaps) -> bool {
+    /// Fills the first dropout that starts in the hop that is due, and tells whether it did.
+    pub fn mend<S: Simd>(
+        &mut self,
+        simd: S,
+        strand: &mut Strand,
+        Filler { model, gaps }: &mut Filler,
+    ) -> bool {
         let Some(gap) = self.find(strand) else { return false };
         let mended = &mut strand.mended;
         let (period, share) = self.last_period(simd, mended, gap.clone());
@@ -54,17 +55,17 @@ impl Dropouts {
             let way = (at + 1 - gap.start) as f64 / (gap.len() + 1) as f64;
             mended[at] = share * mended[at - period] + before + way * (after - before);
         }
-        self.model.fit(simd, mended);
-        for at in gap.start - self.model.order()..mended.len() {
+        model.fit(simd, mended);
+        for at in gap.start - model.order()..mended.len() {
             self.novel[at] = mended[at] - share * mended[at - period];
         }
         gaps.suspect(gap.map(Suspect::lost));
-        gaps.solve(simd, &self.model, &self.novel);
+        gaps.solve(simd, model, &self.novel);
         gaps.suspects.iter().for_each(|suspect| mended[suspect.at] -= suspect.fault);
         true
     }
 
-    fn find(&self, Strand { input, mended }: &Strand) -> Option<Range<usize>> {
+    fn find(&self, Strand { input, mended, .. }: &Strand) -> Option<Range<usize>> {
         let (layout, due) = (self.layout, self.layout.due());
         let (shortest, longest) = (layout.samples(SHORTEST_S).max(3), layout.samples(LONGEST_S));
         let mut next = due.start;
@@ -79,6 +80,7 @@ impl Dropouts {
             // Without look-ahead, its first part was filled in the last hop.
             let began =
                 start - input[..start].iter().rev().take_while(is_still).take(longest).count();
+            // A flat top is for Declip.
             let is_top = [began - 1, end]
                 .iter()
                 .filter_map(|&at| input.get(at))
@@ -115,18 +117,19 @@ impl Dropouts {
             sides.iter().map(|side| energy(&samples[side.start - lag..side.end - lag])).sum()
         };
         let (own, mut past) = (energy_at(0) + TINY_POWER, energy_at(longest));
-        let mut best = (longest, 0.0, 0.0);
+        let (mut period, mut share, mut best_fit) = (longest, 0.0, 0.0);
         for (index, lag) in (0..lags).zip((0..=longest).rev()) {
             let product = self.matches[0][index] + self.matches[1][index];
-            let fit = product * product.abs() / (own * past.max(own * 1e-2));
-            if fit > best.2 {
-                best = (lag, product / past.max(own * 1e-2), fit);
+            let gain = product / past.max(LEAST_PAST_SHARE * own);
+            let fit = gain * product.abs() / own;
+            if fit > best_fit {
+                (period, share, best_fit) = (lag, gain * fit, fit);
             }
             for side in &sides {
                 past += samples[side.end - lag].powi(2) - samples[side.start - lag].powi(2);
             }
         }
-        (best.0, (best.1 * best.2).min(MOST_ECHO))
+        (period, share.min(1.0))
     }
 }
 

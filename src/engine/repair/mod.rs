@@ -4,13 +4,18 @@
 //! spectrum spans more than an `f32` can fit a model to.
 
 mod activity;
+mod bursts;
 mod ceiling;
 mod clicks;
 mod declip;
 mod dropouts;
+mod filler;
+mod pauses;
 mod pops;
 mod strand;
+mod thumps;
 mod tops;
+mod voice;
 
 use std::ops::Range;
 
@@ -20,15 +25,15 @@ use self::activity::Activity;
 pub use self::activity::Repairs;
 use self::ceiling::Ceilings;
 use self::clicks::Clicks;
-use self::declip::Declip;
+use self::declip::declip;
 use self::dropouts::Dropouts;
+use self::filler::Filler;
 use self::pops::Pops;
-use self::strand::{FILL_MODEL_S, Layout, Strand};
+use self::strand::{Layout, Strand};
 use super::Settings;
 use super::grid::Grid;
 use super::sample::usable;
 use crate::dsp::dispatch::out_of_line;
-use crate::dsp::gaps::Gaps;
 use crate::dsp::lanes::Simd;
 use crate::dsp::units::db_to_amplitude;
 
@@ -59,10 +64,9 @@ pub struct Repair {
     activity: Activity,
     channels: Vec<Channel>,
     // The channels take turns with these.
-    declip: Declip,
     dropouts: Dropouts,
     clicks: Clicks,
-    gaps: Gaps,
+    filler: Filler,
     /// The hop that is due and those after it, with all but the pops mended.
     mended: Vec<f64>,
 }
@@ -116,10 +120,9 @@ impl Repair {
             running_hops: 0,
             activity: Activity::new(grid),
             channels: (0..channels).map(channel).collect(),
-            declip: Declip::new(layout),
             dropouts: Dropouts::new(layout),
             clicks: Clicks::new(layout),
-            gaps: Gaps::new(layout.hop_samples, layout.length(), layout.order(FILL_MODEL_S)),
+            filler: Filler::new(layout),
             mended: vec![0.0; (1 + grid.wait_hops()) * hop_samples],
         }
     }
@@ -171,28 +174,28 @@ impl Repair {
     }
 
     fn mend<S: Simd>(&mut self, simd: S, channel: usize, repairs: &mut Repairs) {
-        let Self { layout, settings, declip, dropouts, clicks, gaps, mended, .. } = self;
+        let Self { layout, settings, dropouts, clicks, filler, mended, .. } = self;
         let Channel { input, ceilings, strands, pops, damage } = &mut self.channels[channel];
         let (due, limits) = (layout.due(), ceilings.limits());
         for (first, strand) in strands.iter_mut().enumerate() {
             strand.take_in(*layout, &input[first..self.grid.hop_samples]);
-            repairs.declip |= settings.declip && declip.mend(simd, strand, limits, gaps);
+            repairs.declip |= declip(simd, *layout, strand, limits, settings.declip, filler);
             if settings.clicks {
-                repairs.clicks |=
-                    dropouts.mend(simd, strand, gaps) || clicks.mend(simd, strand, gaps);
+                repairs.clicks |= dropouts.mend(simd, strand, filler)
+                    || clicks.mend(simd, strand, &mut filler.gaps);
             }
-            let slots = mended[first..].iter_mut().step_by(layout.strands);
-            slots.zip(&strand.mended[due.start..]).for_each(|(slot, &sample)| *slot = sample);
+            let (slots, samples) = (mended[first..].iter_mut(), strand.mended[due.start..].iter());
+            layout.deal(slots, samples, |slot, &sample| *slot = sample);
         }
         repairs.pops |= pops.mend(mended, settings.pop_share.into());
 
         let Some(damage) = damage.last_mut() else { return };
         damage.resize(self.grid.hop_samples, 0.0);
         for (first, strand) in strands.iter().enumerate() {
-            let pairs = damage.iter_mut().zip(&*mended).skip(first).step_by(layout.strands);
-            for ((slot, mended), input) in pairs.zip(&strand.input[due.clone()]) {
+            let pairs = damage[first..].iter_mut().zip(&mended[first..]);
+            layout.deal(pairs, strand.input[due.clone()].iter(), |(slot, mended), input| {
                 *slot = usable((input - mended) as f32);
-            }
+            });
         }
         if damage.iter().all(|&sample| sample == 0.0) {
             damage.clear();

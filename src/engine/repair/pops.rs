@@ -1,141 +1,116 @@
 //! Pops: a high-pass that is there only during a thump, and only as high as the thump is strong.
+//!
+//! It runs forwards, and then backwards from the end of the look-ahead, so it turns no phase. That
+//! is the steady Kalman smoother for a wandering slope in white noise, with the voice as the noise.
 
-use crate::dsp::autoregression::{TINY_POWER, flushed};
+use super::thumps::Thumps;
+use crate::dsp::autoregression::flushed;
 use crate::dsp::butterworth::Butterworth;
+use crate::dsp::correlation::total;
+use crate::engine::gain::FADE_S;
 use crate::engine::grid::Grid;
 
-const SUB_HZ: f64 = 55.0;
-const LOW_HZ: f64 = 140.0;
-const MID_HZ: f64 = 220.0;
-const SMOOTH_S: f64 = 0.01;
-const BEFORE_S: f64 = 0.15;
-const VOICE_S: f64 = 4.0;
-const OVER_MID: f64 = 6.0;
-const OVER_BEFORE: f64 = 6.0;
-const OVER_BASS: f64 = 2.5;
-const SUB_SHARE: f64 = 0.2;
-const OVER_VOICE: f64 = 0.03;
-const THUMP_FALL_S: f64 = 0.014;
-const SUB_GAIN: f64 = 3.0;
-const ATTACK_S: f64 = 0.016;
-const EVEN_HZ: f64 = 100.0;
-const HIGHEST_HZ: f64 = 320.0;
-const LOWEST_HZ: f64 = 35.0;
-const END_SHARE: f64 = 0.002;
-const SLOPE: f64 = 0.25;
+/// A DC offset is no part of a pop. It is followed over this long.
+const OFFSET_S: f64 = 1.0;
 
 pub struct Pops {
     grid: Grid,
     state: State,
-    /// The thump in the hop that is due and those after it, and as the last hop had it.
-    thumps: [Vec<f64>; 2],
+    /// The thump from the hop that is due onwards: as it is now estimated, and as it was before.
+    estimates: [Vec<f64>; 2],
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct State {
-    filters: [[Butterworth; 2]; 3],
-    mid: f64,
-    before: f64,
-    bass: f64,
-    voice: f64,
-    thump: f64,
-    thump_peak: f64,
-    age_s: f64,
+    thumps: Thumps,
+    heard_s: f64,
+    offset: f64,
+    /// In cycles per sample.
+    cutoff: f64,
+    /// As it stands at the start of the hop that is due.
     forward: Butterworth,
-    last_share: f64,
+    /// How much of the estimate was taken out at the end of the last hop.
+    share: f64,
+}
+
+impl State {
+    fn new(grid: Grid) -> Self {
+        let (thumps, forward) = (Thumps::new(grid), Butterworth::default());
+        Self { thumps, heard_s: 0.0, offset: 0.0, cutoff: 0.0, forward, share: 0.0 }
+    }
 }
 
 impl Pops {
     pub fn new(grid: Grid) -> Self {
-        let thumps = [(); 2].map(|()| vec![0.0; (1 + grid.wait_hops()) * grid.hop_samples]);
-        Self { grid, state: State::default(), thumps }
+        let estimates = [(); 2].map(|()| vec![0.0; (1 + grid.wait_hops()) * grid.hop_samples]);
+        Self { grid, state: State::new(grid), estimates }
     }
 
     pub fn reset(&mut self) {
-        let rate_hz = f64::from(self.grid.sample_rate_hz);
-        let filters = [SUB_HZ, LOW_HZ, MID_HZ].map(|hz| [Butterworth::new(hz / rate_hz); 2]);
-        self.state = State { filters, ..State::default() };
+        self.state = State::new(self.grid);
     }
 
-    fn watch(&mut self, hop: &[f64]) -> Option<f64> {
-        let (s, hop_s) = (&mut self.state, f64::from(self.grid.hop_s()));
-        let mut sums = [0.0; 3];
-        for &sample in hop {
-            let [sub, low, mid] = &mut s.filters;
-            let a = [sub[0].split(sample).0, low[0].split(sample).0, mid[0].split(sample).1];
-            let b = [sub[1].split(a[0]).0, low[1].split(a[1]).0, mid[1].split(a[2]).1];
-            sums.iter_mut().zip(b).for_each(|(sum, x)| *sum += x * x);
-        }
-        s.filters.as_flattened_mut().iter_mut().for_each(Butterworth::flush);
-        let [sub, low, mid] = sums.map(|sum| sum / hop.len() as f64 + TINY_POWER);
-        let decay = |seconds: f64| (-hop_s / seconds).exp();
-        s.mid = mid + decay(SMOOTH_S) * (s.mid - mid);
-        let starts = low > OVER_MID * s.mid
-            && low > OVER_BEFORE * s.before
-            && low > OVER_VOICE * s.voice
-            && (low > OVER_BASS * s.bass || sub > SUB_SHARE * low);
-        s.before = low + decay(BEFORE_S) * (s.before - low);
-        s.voice = s.mid.max(s.voice * decay(VOICE_S));
-        s.bass = flushed(s.bass * decay(VOICE_S));
-        if starts && s.thump == 0.0 {
-            (s.age_s, s.thump_peak, s.thump) = (0.0, 0.0, low);
-        }
-        if s.thump == 0.0 {
-            s.bass = s.bass.max(low);
-            return None;
-        }
-        s.age_s += hop_s;
-        let now = if starts || s.age_s < ATTACK_S { low } else { low.min(SUB_GAIN * sub) };
-        s.thump = now.max(s.thump * decay(THUMP_FALL_S));
-        s.thump_peak = s.thump_peak.max(s.thump);
-        let hz = EVEN_HZ * (s.thump / s.mid).powf(SLOPE);
-        if hz < LOWEST_HZ || s.thump < END_SHARE * s.thump_peak || s.age_s > 0.3 {
-            s.thump = 0.0;
-            return None;
-        }
-        Some(hz.min(HIGHEST_HZ))
-    }
-
-    /// Takes `share` of any thump out of the first hop of `samples`, and tells whether there was one.
+    /// Takes `share` of any thump out of the first hop of `samples`, whose rest is the look-ahead.
+    /// Tells whether it took anything.
     pub fn mend(&mut self, samples: &mut [f64], share: f64) -> bool {
-        let hop = self.grid.hop_samples;
-        let cutoff_hz = self.watch(&samples[samples.len() - hop..]).filter(|_| share > 0.0);
-        let s = &mut self.state;
-        if cutoff_hz.is_none() && s.last_share == 0.0 {
-            return false;
-        }
-        self.thumps.swap(0, 1);
-        let [new, old] = &mut self.thumps;
-        if s.last_share == 0.0 {
-            s.forward = Butterworth::default();
-        }
-        if self.grid.is_live {
-            let mut last = s.forward;
-            old.iter_mut().zip(&*samples).for_each(|(slot, &x)| *slot = x - last.split(x).1);
-        }
-        if let Some(hz) = cutoff_hz {
-            let cutoff = hz / f64::from(self.grid.sample_rate_hz);
-            let mut forward = s.forward.tuned(cutoff);
-            for (index, (new, samples)) in new.chunks_mut(hop).zip(samples.chunks(hop)).enumerate()
-            {
-                new.iter_mut().zip(samples).for_each(|(slot, &x)| *slot = forward.split(x).1);
-                if index == 0 {
-                    s.forward = forward;
-                }
+        let (hop, last_share) = (self.grid.hop_samples, self.state.share);
+        self.follow(&samples[samples.len() - hop..], share);
+        if last_share == 0.0 {
+            if self.state.share == 0.0 {
+                return false;
             }
-            let mut backward = Butterworth::new(cutoff);
-            for (slot, x) in new.iter_mut().zip(&*samples).rev() {
-                *slot = x - if self.grid.is_live { *slot } else { backward.split(*slot).1 };
-            }
+            self.state.forward = Butterworth::default();
         }
-        let share = if cutoff_hz.is_some() { share } else { 0.0 };
+        self.estimate(samples);
+        let [new, old] = &self.estimates;
         let old = &old[if self.grid.is_live { 0 } else { hop }..];
         for (at, sample) in samples[..hop].iter_mut().enumerate() {
             let way = (at as f64 + 0.5) / hop as f64;
             let way = way * way * (3.0 - 2.0 * way);
-            *sample -= way * share * new[at] + (1.0 - way) * s.last_share * old[at];
+            let taken = if last_share > 0.0 { last_share * old[at] } else { 0.0 };
+            *sample -= taken + way * (self.state.share * new[at] - taken);
         }
-        s.last_share = share;
         true
+    }
+
+    /// The filter comes in within a hop, and fades out.
+    fn follow(&mut self, newest: &[f64], share: f64) {
+        let (state, hop_s) = (&mut self.state, f64::from(self.grid.hop_s()));
+        let faded = (state.share - hop_s / f64::from(FADE_S)).max(0.0);
+        if let Some(hz) = state.thumps.watch(newest, state.offset) {
+            state.cutoff = hz / f64::from(self.grid.sample_rate_hz);
+            state.share = share.max(faded);
+        } else {
+            state.share = faded;
+            state.heard_s = OFFSET_S.min(state.heard_s + hop_s);
+            let change = total(newest) / newest.len() as f64 - state.offset;
+            state.offset = flushed(state.offset + change * hop_s / state.heard_s);
+        }
+    }
+
+    fn estimate(&mut self, samples: &[f64]) {
+        self.estimates.swap(0, 1);
+        let (State { offset, cutoff, forward, .. }, [new, old]) =
+            (&mut self.state, &mut self.estimates);
+        let run = |mut filter: Butterworth, samples: &[f64], highs: &mut [f64]| {
+            highs.iter_mut().zip(samples).for_each(|(high, x)| *high = filter.split(x - *offset).1);
+            filter
+        };
+        let lows = |highs: &mut [f64]| {
+            highs.iter_mut().zip(samples).for_each(|(high, x)| *high = x - *offset - *high);
+        };
+        if self.grid.is_live {
+            // The last estimate did not reach this hop, so the last filter runs on.
+            run(*forward, samples, old);
+            lows(old);
+        }
+        let hop = self.grid.hop_samples;
+        *forward = run(forward.tuned(*cutoff), samples, &mut new[..hop]);
+        if !self.grid.is_live {
+            run(*forward, &samples[hop..], &mut new[hop..]);
+            let mut backward = Butterworth::new(*cutoff);
+            new.iter_mut().rev().for_each(|high| *high = backward.split(*high).1);
+        }
+        lows(new);
     }
 }

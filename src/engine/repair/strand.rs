@@ -4,13 +4,13 @@
 //! strands that each take every second, fourth or eighth sample. Each is the same voice at a usual
 //! rate, and a sample that is damaged in it is damaged in the channel.
 
+use std::f64::consts::TAU;
 use std::ops::Range;
 
+use super::pauses::Pauses;
 use crate::dsp::correlation::BLOCK;
 use crate::engine::grid::Grid;
 
-/// How far back the model reaches that lost samples are filled from. A longer one measured no better.
-pub const FILL_MODEL_S: f64 = 0.00132;
 const LEAST_ORDER: usize = 15;
 const MOST_HOP_SAMPLES: usize = 256;
 /// How much is kept from before the hop that is due.
@@ -44,14 +44,44 @@ impl Layout {
         self.due().end + self.ahead_samples
     }
 
+    /// Pairs a channel's samples, from a strand's first on, with that strand's.
+    #[inline(always)]
+    pub fn deal<A, B>(
+        self,
+        channel: impl Iterator<Item = A>,
+        strand: impl Iterator<Item = B>,
+        mut work: impl FnMut(A, B),
+    ) {
+        // Only a loop without a step becomes vector code.
+        if self.strands == 1 {
+            channel.zip(strand).for_each(|(a, b)| work(a, b));
+        } else {
+            channel.step_by(self.strands).zip(strand).for_each(|(a, b)| work(a, b));
+        }
+    }
+
+    /// The most samples that are mended at once.
+    pub fn most_suspects(self) -> usize {
+        self.hop_samples * 5 / 4
+    }
+
     /// The power of a tone's steps from sample to sample, over its own.
     pub fn step_gain(self, hz: f64) -> f64 {
-        2.0 - 2.0 * (std::f64::consts::TAU * hz / self.rate_hz).cos()
+        2.0 - 2.0 * (TAU * (hz / self.rate_hz).min(0.5)).cos()
+    }
+
+    /// What is left after one sample of a decay with this time constant.
+    pub fn decay(self, seconds: f64) -> f64 {
+        (-1.0 / (seconds * self.rate_hz)).exp()
     }
 
     /// The order of a model that reaches this far back.
     pub fn order(self, seconds: f64) -> usize {
         self.samples(seconds).max(LEAST_ORDER).next_multiple_of(BLOCK) - 1
+    }
+
+    pub fn seconds(self, samples: usize) -> f64 {
+        samples as f64 / self.rate_hz
     }
 
     /// At least one.
@@ -64,16 +94,25 @@ impl Layout {
 pub struct Strand {
     pub input: Vec<f64>,
     pub mended: Vec<f64>,
+    pub pauses: Pauses,
+    /// Whether Declip has begun on a peak that has not yet ended.
+    pub has_open_peak: bool,
 }
 
 impl Strand {
     pub fn new(layout: Layout) -> Self {
-        Self { input: vec![0.0; layout.length()], mended: vec![0.0; layout.length()] }
+        Self {
+            input: vec![0.0; layout.length()],
+            mended: vec![0.0; layout.length()],
+            pauses: Pauses::default(),
+            has_open_peak: false,
+        }
     }
 
     pub fn clear(&mut self) {
         self.input.fill(0.0);
         self.mended.fill(0.0);
+        (self.pauses, self.has_open_peak) = (Pauses::default(), false);
     }
 
     /// Moves on by a hop, of which this strand has the first sample.
@@ -81,11 +120,9 @@ impl Strand {
         let newest = layout.length() - layout.hop_samples;
         self.input.copy_within(layout.hop_samples.., 0);
         self.mended.copy_within(layout.hop_samples.., 0);
-        for (slot, &sample) in
-            self.input[newest..].iter_mut().zip(hop.iter().step_by(layout.strands))
-        {
-            *slot = sample.into();
-        }
+        layout.deal(hop.iter(), self.input[newest..].iter_mut(), |&sample, slot| {
+            *slot = sample.into()
+        });
         self.mended[newest..].copy_from_slice(&self.input[newest..]);
     }
 }

@@ -102,7 +102,7 @@ impl Writer {
         let mut warnings = Vec::new();
         if self.clipped_samples > 0 {
             warnings.push(format!(
-                "{} samples were clipped at full scale; lower the level or use a float WAV",
+                "{} samples were clipped at full scale; lower Output (--gain) or use a float WAV",
                 self.clipped_samples
             ));
         }
