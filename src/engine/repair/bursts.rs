@@ -85,13 +85,11 @@ impl Bursts {
         };
         let [cell, attack, ring] =
             [CELL_S, attack_s, ring_s].map(|seconds| layout.samples(seconds));
-        let errors = self.whitened(simd, model, samples, due.start - hop);
+        let errors = self.whitened(simd, model, samples, due.start - attack - cell - hop / 2);
         let (peak_at, peak) = strongest(errors, due.start..end.min(due.end + attack), cell);
         // A long burst may peak anywhere, so it is placed by its first error of that power.
-        let peak_at = (due.start..peak_at)
-            .find(|&at| errors[at].powi(2) >= peak)
-            .filter(|_| shape == Shape::Smack)
-            .unwrap_or(peak_at);
+        let earlier = due.start..if shape == Shape::Smack { peak_at } else { due.start };
+        let peak_at = earlier.into_iter().find(|&at| errors[at].powi(2) >= peak).unwrap_or(peak_at);
         let own = peak_at - attack - cell..end.min(peak_at + ring);
         let around = [own.start - hop / 2..own.start, own.end..end.min(own.end + hop)];
         let count = around[0].len() + around[1].len();
@@ -108,19 +106,13 @@ impl Bursts {
         let least = ONSET_OVER_BACKGROUND * background;
         let onset = (peak_at - attack..end).find(|&at| errors[at].powi(2) >= least)?;
         let start = (onset - layout.samples(ONSET_MARGIN_S)).max(due.start);
-        let longest = if shape == Shape::Tick {
-            layout.samples(LONGEST_TICK_S)
-        } else {
-            layout.most_suspects()
+        let longest = match shape {
+            Shape::Tick => layout.samples(LONGEST_TICK_S),
+            Shape::Smack => layout.most_suspects(),
         };
         let span = start..end.min(start + longest);
-        (prominence >= over_rivals && start < due.end).then_some(Burst {
-            shape,
-            span,
-            onset,
-            background,
-            prominence,
-        })
+        let burst = Burst { shape, span, onset, background, prominence };
+        (prominence >= over_rivals && start < due.end).then_some(burst)
     }
 
     fn whitened<S: Simd>(

@@ -84,7 +84,7 @@ impl Dropouts {
             let is_top = [began - 1, end]
                 .iter()
                 .filter_map(|&at| input.get(at))
-                .all(|beside| beside * level < level * level);
+                .all(|beside| level != 0.0 && beside * level <= level * level);
             let reach = layout.hop_samples / 2;
             let sides =
                 [&mended[began - reach..began], &mended[end..mended.len().min(end + reach)]];

@@ -9,12 +9,13 @@ use crate::dsp::correlation::energy;
 use crate::dsp::gaps::Suspect;
 
 /// What is duller than this is a pulse of the voice.
-const DULLEST_HZ: f64 = 1400.0;
+const DULLEST_TICK_HZ: f64 = 1400.0;
+const DULLEST_SMACK_HZ: f64 = 2500.0;
 /// The sound is compared over this long before and after a click.
 const BESIDE_S: f64 = 0.006;
 /// A consonant is followed by this many times the power before it, and this share of its energy.
 const RELEASE_RISE: f64 = 5.0;
-const RELEASE_SHARE: f64 = 0.1;
+const RELEASE_SHARE: f64 = 0.07;
 /// In sound that is this bright, a tick must have this many times its power.
 const HISS_HZ: f64 = 2500.0;
 const OVER_HISS: f64 = 8.0;
@@ -22,10 +23,10 @@ const OVER_HISS: f64 = 8.0;
 const SURE_PROMINENCE: f64 = 200.0;
 /// A burst this prominent, with a step this near its height in power, is a digital fault.
 const EDGE_PROMINENCE: f64 = 30.0;
-const EDGE_SHARE: f64 = 0.6;
+const EDGE_SHARE: f64 = 0.75;
 /// A smack has at most the energy that the voice at its peak has in this long.
-const LARGEST_SMACK_S: f64 = 0.0001;
-/// And so has a tick that is less prominent than a digital fault.
+const LARGEST_SMACK_S: f64 = 0.00007;
+/// The same limit for a tick that has neither the prominence nor the edge of a digital fault.
 const LARGEST_DOUBTFUL_S: f64 = 0.00003;
 /// Within a phrase a smack has at most this share of the energy before it. A stop has far more.
 const SMACK_SHARE: f64 = 0.5;
@@ -52,20 +53,19 @@ pub fn is_voice(
     let is_crest = is_hiss && height * (length as f64) < OVER_HISS * earlier;
     let prominence = if after.len() == length { burst.prominence } else { 0.0 };
     let steps = squared_steps(once(0.0).chain(faults).chain(once(0.0)));
-    if prominence > EDGE_PROMINENCE
-        && steps.clone().any(|step| step > EDGE_SHARE * height)
-        && !is_release
-        && !is_crest
-    {
+    let is_edgy = steps.clone().any(|step| step > EDGE_SHARE * height) && !is_crest;
+    if is_edgy && prominence > EDGE_PROMINENCE && !is_release {
         return false;
     }
-    if steps.sum::<f64>() <= size * layout.step_gain(DULLEST_HZ) {
+    let dullest_hz = if burst.shape == Shape::Tick { DULLEST_TICK_HZ } else { DULLEST_SMACK_HZ };
+    if steps.sum::<f64>() <= size * layout.step_gain(dullest_hz) {
         return true;
     }
     let exceeds = |seconds: f64| layout.seconds(1) * size > seconds * pauses.voice_power;
     match burst.shape {
         Shape::Tick => {
-            let is_rash = burst.prominence < EDGE_PROMINENCE && exceeds(LARGEST_DOUBTFUL_S);
+            let is_rash =
+                !is_edgy && burst.prominence < EDGE_PROMINENCE && exceeds(LARGEST_DOUBTFUL_S);
             is_rash || (prominence < SURE_PROMINENCE && (is_release || is_crest))
         }
         Shape::Smack => {
