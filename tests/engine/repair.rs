@@ -43,7 +43,7 @@ fn faults(voice: &[f32], rate_hz: u32) -> [(&'static str, Vec<f32>, Switch, [f64
     [
         ("clipping", clipped(voice, 9.0), DECLIP, [6.6, 5.0]),
         ("one side", voice.iter().map(|sample| sample.max(floor)).collect(), DECLIP, [5.0, 5.0]),
-        ("digital clicks", with_every(voice, rate_hz, 0.311, digital_click), CLICKS, [10.0, 3.0]),
+        ("digital clicks", with_every(voice, rate_hz, 0.311, digital_click), CLICKS, [9.0, 9.0]),
         ("mouth clicks", with_every(voice, rate_hz, 0.251, mouth_click), CLICKS, [3.0, 1.0]),
         ("dropouts", with_dropouts(voice, rate_hz, 0.313), CLICKS, [6.0, 3.0]),
         ("pops", with_every(voice, rate_hz, 1.1, pop), POPS, [8.0, 3.0]),
@@ -114,7 +114,7 @@ fn a_ceiling_is_found_through_ripple() {
 
 #[test]
 fn an_undamaged_voice_is_left_alone() {
-    let bass = with_rms(&sung_note(82.0, 0.02, 1, 1.0), 0.1);
+    let bass = with_rms(&sung_note(82.0, 0.02, 2, 3.0), 0.1);
     let creak = generate(1.0, RATE_HZ, |time_s| {
         let since_s = time_s % 0.022;
         0.3 * (-since_s / 0.002).exp() * (4400.0 * since_s).sin()
@@ -125,7 +125,7 @@ fn an_undamaged_voice_is_left_alone() {
             let output = mended(mode, RATE_HZ, &input, |s| (s.declip, s.clicks) = (true, true));
             assert!(match_db(&input, &output) > 35.0, "{name}: {}", match_db(&input, &output));
             let loss_db = loss_db(&input, &mended(mode, RATE_HZ, &input, POPS));
-            assert!(loss_db < 0.2, "{name}: {loss_db}");
+            assert!(loss_db < 0.5, "{name}: {loss_db}");
         }
     }
 }

@@ -14,16 +14,16 @@ const MOST_LIFT: f64 = 6.0;
 /// Rebuilds the peaks in the hop that is due, and tells whether there were any. Those after it are
 /// rebuilt for now, and again with each hop, from a model that has seen the last attempt.
 ///
-/// When switched off it finishes the peak that it has begun, or there would be a step.
+/// When switched off it finishes the peak that it has begun, lest there be a step, and no other.
 pub fn declip<S: Simd>(
     simd: S,
     layout: Layout,
-    Strand { input, mended, has_open_peak, .. }: &mut Strand,
+    Strand { input, mended, is_declipping, .. }: &mut Strand,
     limits: Limits,
     is_on: bool,
     Filler { model, gaps }: &mut Filler,
 ) -> bool {
-    let (due, is_wanted) = (layout.due(), std::mem::take(has_open_peak) || is_on);
+    let (due, is_wanted) = (layout.due(), std::mem::take(is_declipping) || is_on);
     // With no early exit, this becomes vector code.
     let any_clipped =
         |samples: &[f64]| samples.iter().fold(false, |any, &x| any | limits.is_clipped(x));
@@ -31,20 +31,24 @@ pub fn declip<S: Simd>(
         return false;
     }
     let is_clipped = |&at: &usize| limits.is_clipped(input[at]);
-    let newest = input.len() - layout.hop_samples..input.len();
-    let end = newest.clone().find(|at| !is_on && !is_clipped(at)).unwrap_or(newest.end);
-    let mut clipped = (due.start..end).filter(is_clipped);
+    let mut clipped = (due.start..input.len()).filter(is_clipped);
     let in_due = clipped.clone().take_while(|&at| at < due.end).count();
-    let most = in_due.max(layout.samples(MOST_LOST_S));
+    let most = if is_on {
+        in_due.max(layout.samples(MOST_LOST_S))
+    } else {
+        let open = (due.start - 1..due.end).take_while(is_clipped).count().saturating_sub(1);
+        clipped.clone().skip(open).for_each(|at| mended[at] = input[at]);
+        open
+    };
+    *is_declipping = is_on || most == due.len();
     gaps.suspect(clipped.by_ref().take(most).map(Suspect::lost));
-    let first_left_out = clipped.next();
-    *has_open_peak = first_left_out.is_some() || (end == newest.end && is_clipped(&(end - 1)));
+    let end = clipped.next().unwrap_or(input.len());
 
     model.fit(simd, mended);
-    gaps.solve(simd, model, &mended[..first_left_out.unwrap_or(newest.end)]);
+    gaps.solve(simd, model, &mended[..end]);
     for &Suspect { at, fault, .. } in &gaps.suspects {
         let lift = (mended[at] - fault) / input[at];
         mended[at] = input[at] * if lift > 1.0 { lift.min(MOST_LIFT) } else { 1.0 };
     }
-    in_due > 0
+    in_due.min(most) > 0
 }

@@ -61,6 +61,8 @@ pub struct Repair {
     settings: RepairSettings,
     /// While this is 0, only the ceilings are watched.
     running_hops: usize,
+    /// Hops until the one that is due has a past to be mended from.
+    warm_up_hops: usize,
     activity: Activity,
     channels: Vec<Channel>,
     // The channels take turns with these.
@@ -118,6 +120,7 @@ impl Repair {
             layout,
             settings,
             running_hops: 0,
+            warm_up_hops: 0,
             activity: Activity::new(grid),
             channels: (0..channels).map(channel).collect(),
             dropouts: Dropouts::new(layout),
@@ -164,7 +167,9 @@ impl Repair {
             self.running_hops = self.running_hops.saturating_sub(1);
             return;
         }
+        self.warm_up_hops = self.warm_up_hops.saturating_sub(1);
         if self.running_hops == 0 {
+            self.warm_up_hops = self.grid.wait_hops() + 2;
             for channel in &mut self.channels {
                 channel.strands.iter_mut().for_each(Strand::clear);
                 channel.pops.reset();
@@ -177,10 +182,12 @@ impl Repair {
         let Self { layout, settings, dropouts, clicks, filler, mended, .. } = self;
         let Channel { input, ceilings, strands, pops, damage } = &mut self.channels[channel];
         let (due, limits) = (layout.due(), ceilings.limits());
+        let [declips, declicks] =
+            [settings.declip, settings.clicks].map(|is_on| is_on && self.warm_up_hops == 0);
         for (first, strand) in strands.iter_mut().enumerate() {
             strand.take_in(*layout, &input[first..self.grid.hop_samples]);
-            repairs.declip |= declip(simd, *layout, strand, limits, settings.declip, filler);
-            if settings.clicks {
+            repairs.declip |= declip(simd, *layout, strand, limits, declips, filler);
+            if declicks {
                 repairs.clicks |= dropouts.mend(simd, strand, filler)
                     || clicks.mend(simd, strand, &mut filler.gaps);
             }

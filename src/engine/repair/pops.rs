@@ -11,7 +11,7 @@ use crate::engine::gain::FADE_S;
 use crate::engine::grid::Grid;
 
 /// A DC offset is no part of a pop. It is followed over this long.
-const OFFSET_S: f64 = 1.0;
+const OFFSET_S: f64 = 0.5;
 
 pub struct Pops {
     grid: Grid,
@@ -23,7 +23,6 @@ pub struct Pops {
 #[derive(Clone, Copy)]
 struct State {
     thumps: Thumps,
-    heard_s: f64,
     offset: f64,
     /// In cycles per sample.
     cutoff: f64,
@@ -36,7 +35,7 @@ struct State {
 impl State {
     fn new(grid: Grid) -> Self {
         let (thumps, forward) = (Thumps::new(grid), Butterworth::default());
-        Self { thumps, heard_s: 0.0, offset: 0.0, cutoff: 0.0, forward, share: 0.0 }
+        Self { thumps, offset: 0.0, cutoff: 0.0, forward, share: 0.0 }
     }
 }
 
@@ -82,9 +81,8 @@ impl Pops {
             state.share = share.max(faded);
         } else {
             state.share = faded;
-            state.heard_s = OFFSET_S.min(state.heard_s + hop_s);
             let change = total(newest) / newest.len() as f64 - state.offset;
-            state.offset = flushed(state.offset + change * hop_s / state.heard_s);
+            state.offset = flushed(state.offset + change * hop_s / OFFSET_S);
         }
     }
 

@@ -95,8 +95,8 @@ pub struct Strand {
     pub input: Vec<f64>,
     pub mended: Vec<f64>,
     pub pauses: Pauses,
-    /// Whether Declip has begun on a peak that has not yet ended.
-    pub has_open_peak: bool,
+    /// Whether Declip has rebuilt samples that are not yet final.
+    pub is_declipping: bool,
 }
 
 impl Strand {
@@ -105,14 +105,14 @@ impl Strand {
             input: vec![0.0; layout.length()],
             mended: vec![0.0; layout.length()],
             pauses: Pauses::default(),
-            has_open_peak: false,
+            is_declipping: false,
         }
     }
 
     pub fn clear(&mut self) {
         self.input.fill(0.0);
         self.mended.fill(0.0);
-        (self.pauses, self.has_open_peak) = (Pauses::default(), false);
+        (self.pauses, self.is_declipping) = (Pauses::default(), false);
     }
 
     /// Moves on by a hop, of which this strand has the first sample.

@@ -28,9 +28,12 @@ const DEPTHS_SHARE: f64 = 0.2;
 /// At first all the bass is the pop's. Later it is known by its depths, as the vowel has begun.
 const ATTACK_S: f64 = 0.016;
 const BASS_OVER_DEPTHS: f64 = 3.0;
-/// A very deep voice has this much of its own there.
-const FUNDAMENTAL_OVER_HARMONICS: f64 = 2.0;
+/// A very deep voice has this share of its own bass there.
+const VOICES_DEPTHS_SHARE: f64 = 0.12;
 const FALL_S: f64 = 0.017;
+/// What is not deep, and still has this share of its peak at this age, is a voice after all.
+const HELD_SHARE: f64 = 0.5;
+const HELD_S: f64 = 0.04;
 /// The cutoff when the pop and the harmonics are equally strong.
 const EVEN_HZ: f64 = 115.0;
 const HIGHEST_HZ: f64 = 320.0;
@@ -56,6 +59,9 @@ struct Pop {
     age_s: f64,
     power: f64,
     peak: f64,
+    /// Sums over its life.
+    depths: f64,
+    bass: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -96,24 +102,33 @@ impl Thumps {
         let ([depths, bass, harmonics], hop_s) = (self.meter.powers(hop, offset), self.hop_s);
         let decay = |seconds: f64| (-hop_s / seconds).exp();
         self.harmonics = harmonics + decay(HARMONICS_S) * (self.harmonics - harmonics);
+        let is_deep = depths > DEPTHS_SHARE * bass;
         let rises = bass > OVER_HARMONICS * self.harmonics
             && bass > OVER_RECENT * self.recent_bass
             && bass > OVER_VOICE * self.voice
-            && (bass > OVER_VOICES_BASS * self.voices_bass || depths > DEPTHS_SHARE * bass);
+            && (bass > OVER_VOICES_BASS * self.voices_bass || is_deep);
         self.recent_bass = bass + decay(RECENT_S) * (self.recent_bass - bass);
         self.voice = self.harmonics.max(self.voice * decay(VOICE_S));
         self.voices_bass = flushed(self.voices_bass * decay(VOICE_S));
 
         let Some(mut pop) = self.pop.take().or(rises.then(Pop::default)) else {
-            if bass < OVER_HARMONICS * self.harmonics {
+            if bass < OVER_HARMONICS * self.harmonics || bass < OVER_RECENT * self.recent_bass {
                 self.voices_bass = self.voices_bass.max(bass);
             }
             return None;
         };
         pop.age_s += hop_s;
-        let is_attack = rises || pop.age_s < ATTACK_S;
-        let known =
-            bass.min(BASS_OVER_DEPTHS * depths) - FUNDAMENTAL_OVER_HARMONICS * self.harmonics;
+        pop.depths += depths;
+        pop.bass += bass;
+        if pop.age_s > HELD_S
+            && bass > HELD_SHARE * pop.peak
+            && pop.depths < DEPTHS_SHARE * pop.bass
+        {
+            self.voices_bass = self.voices_bass.max(pop.peak.max(bass));
+            return None;
+        }
+        let is_attack = pop.age_s < ATTACK_S || (rises && (is_deep || pop.age_s < HELD_S));
+        let known = bass.min(BASS_OVER_DEPTHS * (depths - VOICES_DEPTHS_SHARE * bass));
         let power = if is_attack { bass } else { known };
         pop.power = power.max(pop.power * decay(FALL_S));
         pop.peak = pop.peak.max(pop.power);
