@@ -51,6 +51,7 @@ pub fn is_voice(
         && later > RELEASE_SHARE * size;
     let is_hiss = roughness(before.iter().copied()) > earlier * layout.step_gain(HISS_HZ);
     let is_crest = is_hiss && height * (length as f64) < OVER_HISS * earlier;
+    // Without look-ahead, a burst may yet turn out to open a word.
     let prominence = if after.len() == length { burst.prominence } else { 0.0 };
     let steps = squared_steps(once(0.0).chain(faults).chain(once(0.0)));
     let is_edgy = steps.clone().any(|step| step > EDGE_SHARE * height) && !is_crest;
@@ -64,8 +65,7 @@ pub fn is_voice(
     let exceeds = |seconds: f64| layout.seconds(1) * size > seconds * pauses.voice_power;
     match burst.shape {
         Shape::Tick => {
-            let is_rash =
-                !is_edgy && burst.prominence < EDGE_PROMINENCE && exceeds(LARGEST_DOUBTFUL_S);
+            let is_rash = !is_edgy && prominence < EDGE_PROMINENCE && exceeds(LARGEST_DOUBTFUL_S);
             is_rash || (prominence < SURE_PROMINENCE && (is_release || is_crest))
         }
         Shape::Smack => {
