@@ -86,11 +86,6 @@ fn output(ui: &mut Ui, rect: Rect, deck: &Deck, heard: Option<&Analyser>) {
     meters::levels(ui, rect.cut_top(height * 0.25), heard);
     let row_height = (rect.height() + GAP) / 3.0 - GAP;
     for row in [LINK, LISTEN, BYPASS] {
-        let mut ui = deck.control(ui, rect.cut_top(row_height), row, Shape::Row);
-        if row.id == LINK.id && heard.is_some_and(|heard| heard.microphones.are_unlinked) {
-            let text = RichText::new("two microphones: apart").size(11.0).color(theme::OUTPUT);
-            let below = ui.max_rect().translate(vec2(0.0, 18.0));
-            theme::row(&mut ui, below).add(Label::new(text).truncate());
-        }
+        deck.control(ui, rect.cut_top(row_height), row, Shape::Row);
     }
 }

@@ -33,6 +33,9 @@ pub fn show(ui: &mut Ui, rect: Rect, deck: &Deck, heard: Option<&Analyser>) {
     ui.spacing_mut().item_spacing.y = 4.0;
     ui.add(Label::new(RichText::new(finding).font(theme::CONTROL_NAME).color(colour)).wrap());
     ui.add(Label::new(RichText::new(advice).small().weak()).wrap());
+    if microphones.is_some_and(|microphones| microphones.are_unlinked) {
+        ui.add(Label::new(RichText::new("Link cleans each side by itself.").small().weak()).wrap());
+    }
 }
 
 /// What is heard, and what follows from it.
