@@ -117,7 +117,10 @@ impl Bleed {
             self.pairs.observe(simd);
         });
         self.canceller.follow(&self.pairs);
-        if let ([_, _], Some(observation)) = (histories, self.pairs.all[0].observation) {
+        let pair = &self.pairs.all[0];
+        if histories.len() == 2
+            && let Some(observation) = pair.observation.or_else(|| self.pairs.room_tones(pair))
+        {
             self.link.follow(observation);
         }
     }

@@ -14,7 +14,6 @@ const UNDER_PEAK: f32 = 0.003;
 const DRIFT_DB_PER_S: f32 = 5.0;
 /// A gated track is silent for a whole turn, and is no less connected for that.
 const SILENT_AFTER_S: f32 = 10.0;
-const LEAST_LIKENESS: f32 = 0.99;
 
 pub type Bins = [f32; BINS.end - BINS.start];
 
@@ -77,11 +76,11 @@ impl Ear {
         self.silent_s == SILENT_AFTER_S
     }
 
-    /// Whether the two hold the same sound, at any levels. This needs no voice.
-    pub fn is_like(&self, other: &Self) -> bool {
+    /// From 0 to 1: how nearly the two hold the same sound, at any levels. This needs no voice.
+    pub fn likeness(&self, other: &Self) -> Option<f32> {
         let dot = |a: &Bins, b: &Bins| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
         let likeness = (dot(&self.re, &other.re) + dot(&self.im, &other.im)) / BINS.len() as f32;
-        !self.is_silent() && !other.is_silent() && likeness.abs() > LEAST_LIKENESS
+        (!self.is_silent() && !other.is_silent()).then_some(likeness.abs())
     }
 
     pub fn has_voice(&self) -> bool {

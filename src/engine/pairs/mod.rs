@@ -14,6 +14,7 @@ use super::bleed::Others;
 use super::grid::{Grid, nominal_bin};
 use crate::dsp::complex::ComplexRow;
 use crate::dsp::lanes::Simd;
+use crate::dsp::units::power_to_db;
 
 /// The voice is judged where it is strong at any sample rate.
 const BINS: Range<usize> = nominal_bin(125.0)..nominal_bin(4000.0);
@@ -25,6 +26,9 @@ const LEAST_DELAY_S: f32 = 0.0004;
 pub const MOST_STEREO_DELAY_S: f32 = 0.0025;
 /// Of two microphones that both lie further than this under the loudest, neither has the talker.
 const NEAR_LOUDEST_SHARE: f32 = 0.5;
+/// Two sounds are one above this likeness, and unrelated below that.
+const COPY_LIKENESS: f32 = 0.99;
+const UNRELATED_LIKENESS: f32 = 0.7;
 const SAMENESS_FOLLOW_S: f32 = 1.0;
 
 /// How a sound reaches the two microphones of a pair.
@@ -111,6 +115,17 @@ impl Pairs {
         self.ears[microphone].hear(spectrum);
     }
 
+    /// A pair's unrelated room tones, until it has heard a voice to go by.
+    pub fn room_tones(&self, pair: &Pair) -> Option<Observation> {
+        let [first, second] = pair.microphones.map(|microphone| &self.ears[microphone]);
+        let is_unrelated = pair.sameness == 0.0 && first.likeness(second)? < UNRELATED_LIKENESS;
+        is_unrelated.then(|| Observation {
+            arrival: Arrival::Unrelated,
+            powers: [first.floor, second.floor],
+            disparity_db: power_to_db(first.floor / second.floor).abs(),
+        })
+    }
+
     /// What the second of a pair is to the first.
     pub fn others(&self, pair: &Pair, is_copy: bool) -> Others {
         let [first, second] = pair.microphones.map(|microphone| &self.ears[microphone]);
@@ -136,7 +151,7 @@ impl Pairs {
                     observation.insert(self.correlator.observe(simd, ears, correlation));
                 let vote = if *arrival == Arrival::AtOnce { 1.0 } else { -1.0 };
                 *sameness += (vote - *sameness) * self.sameness_rate;
-            } else if *sameness == 0.0 && ears[0].is_like(ears[1]) {
+            } else if *sameness == 0.0 && ears[0].likeness(ears[1]) > Some(COPY_LIKENESS) {
                 *sameness = self.sameness_rate;
             }
         }
