@@ -1,4 +1,4 @@
-"""Writes weights for the engine, and the answers that its test holds it to."""
+"""Writes weights for the engine, and the outputs that its test holds it to."""
 
 from pathlib import Path
 
@@ -6,8 +6,8 @@ import network
 import numpy as np
 
 WEIGHTS_FILE = Path("assets/network.bin")
-ANSWERS_FILE = Path("tests/fixtures/network-outputs.bin")
-ANSWER_STEPS = 16
+OUTPUTS_FILE = Path("tests/fixtures/network-outputs.bin")
+OUTPUT_STRIDES = 16
 
 
 def read_weights(path: Path) -> np.ndarray:
@@ -18,9 +18,9 @@ def read_weights(path: Path) -> np.ndarray:
 
 
 def export(weights: np.ndarray, features: np.ndarray, root: Path) -> None:
-    """`features` are those of one stream, as [step, feature, point]."""
-    features = features[:ANSWER_STEPS]
-    answers = np.reshape(network.answers(weights, features), (ANSWER_STEPS, -1, network.POINTS))
-    for name, values in [(WEIGHTS_FILE, weights), (ANSWERS_FILE, np.hstack([features, answers]))]:
+    """`features` are those of one stream, as [stride, feature, point]."""
+    features = features[:OUTPUT_STRIDES]
+    outputs = np.reshape(network.outputs(weights, features), (OUTPUT_STRIDES, -1, network.POINTS))
+    for name, values in [(WEIGHTS_FILE, weights), (OUTPUTS_FILE, np.hstack([features, outputs]))]:
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         (root / name).write_bytes(values.astype("<f4").tobytes())

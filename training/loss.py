@@ -13,9 +13,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
-from lessons import NARROW_HZ, Truth
 from native import BANDS, TREBLE_POINTS
 from network import POINTS
+
+from examples import NARROW_HZ, Target
 
 FRAME_SAMPLES = 512
 WINDOW = np.hanning(FRAME_SAMPLES + 1)[:-1].astype(np.float32)
@@ -122,7 +123,7 @@ def lost_share(kept: Array, clean: Array, noise: Array, least_power: float) -> A
 
 
 def buried_nepers(snr: Array, clean: Array, noise: Array) -> Array:
-    """How far under 1 the SNR of a clear voice lies. The output has no slope once all is gone."""
+    """How far under 1 a clear voice's SNR lies. The output has no gradient once all is gone."""
     snr, clean, noise = (
         in_frames(x, KEPT_FRAME_HOPS) for x in (snr, clean.mean(axis=2), noise.mean(axis=2))
     )
@@ -146,29 +147,29 @@ def loudness(power: Array) -> Array:
     return 0.187 * (2 * THRESHOLD) ** 0.23 * ((0.5 + 0.5 * power / THRESHOLD).clip(1) ** 0.23 - 1)
 
 
-def levelled(heard: Array, clean: Array) -> Array:
+def levelled(mixed: Array, clean: Array) -> Array:
     """Undoes slow changes of loudness, which a listener hardly minds."""
-    gain = (clean[..., 1:].sum(axis=-1) + 5e3) / (heard[..., 1:].sum(axis=-1) + 5e3)
+    gain = (clean[..., 1:].sum(axis=-1) + 5e3) / (mixed[..., 1:].sum(axis=-1) + 5e3)
     earlier = jnp.pad(gain.clip(max=5), [(0, 0), (3, 0)], mode="edge")
     smoothed = 0.8 * gain + 0.16 * earlier[:, 2:-1] + 0.032 * earlier[:, 1:-2]
-    return heard * (smoothed + 0.008 * earlier[:, :-3]).clip(3e-4, 5)[..., None]
+    return mixed * (smoothed + 0.008 * earlier[:, :-3]).clip(3e-4, 5)[..., None]
 
 
 def disturbance(clean_power: Array, power: Array) -> Array:
     """Roughly what PESQ's raw score would fall short by."""
-    clean, heard = (x @ TO_BARKS * LISTENING_GAIN for x in (clean_power, power))
-    heard = levelled(heard, clean)
-    clean_sones, sones = loudness(clean), loudness(heard)
+    clean, mixed = (x @ TO_BARKS * LISTENING_GAIN for x in (clean_power, power))
+    mixed = levelled(mixed, clean)
+    clean_sones, sones = loudness(clean), loudness(mixed)
     audible = (jnp.abs(sones - clean_sones) - 0.25 * jnp.minimum(sones, clean_sones)).clip(0)
     audible *= WIDTH_BARKS
-    added = ((heard + 50) / (clean + 50)) ** 1.2
+    added = ((mixed + 50) / (clean + 50)) ** 1.2
     added = (added * (added - 2).clip(0, 1)).clip(max=12)
     emphasis = ((clean.sum(axis=-1) + 1e5) / 1e7) ** -0.04
     symmetric = jnp.sqrt((audible**2).sum(axis=-1) * WIDTH_BARKS.sum() + 1e-2) * emphasis
     asymmetric = (audible * added).sum(axis=-1) * emphasis
 
     def over_time(frames: Array) -> Array:
-        # PESQ stops at the limit. A slight slope past it lets the worst frames still teach.
+        # PESQ stops at the limit. A slight slope past it lets the worst frames still count.
         limited = jnp.minimum(frames, 0.97 * MOST_DISTURBANCE + 0.03 * frames)
         syllables = limited.reshape(len(frames), -1, SYLLABLE_FRAMES)
         return jnp.sqrt((((syllables**6).mean(axis=-1) + 1e-6) ** (1 / 3)).mean(axis=-1))
@@ -179,49 +180,49 @@ def disturbance(clean_power: Array, power: Array) -> Array:
 def envelope(clean_power: Array, power: Array) -> Array:
     """One less the correlation of the bands' envelopes, in syllables that hold speech."""
     shape = (len(power), -1, SYLLABLE_FRAMES, TO_THIRDS.shape[1])
-    clean, heard = (jnp.sqrt(x @ TO_THIRDS).reshape(shape) for x in (clean_power, power))
+    clean, mixed = (jnp.sqrt(x @ TO_THIRDS).reshape(shape) for x in (clean_power, power))
     speaks = (clean**2).sum(axis=-1).mean(axis=-1) > 0.02 * (WINDOW**2).sum() * len(BIN_HZ)
-    clean, heard = (x - x.mean(axis=2, keepdims=True) for x in (clean, heard))
-    spread = jnp.sqrt(((clean**2).sum(axis=2) + 1e-3) * ((heard**2).sum(axis=2) + 1e-3))
-    return ((1 - (clean * heard).sum(axis=2) / spread).mean(axis=-1) * speaks).mean(axis=1)
+    clean, mixed = (x - x.mean(axis=2, keepdims=True) for x in (clean, mixed))
+    spread = jnp.sqrt(((clean**2).sum(axis=2) + 1e-3) * ((mixed**2).sum(axis=2) + 1e-3))
+    return ((1 - (clean * mixed).sum(axis=2) / spread).mean(axis=-1) * speaks).mean(axis=1)
 
 
-def losses(cleaned: Array, truth: Truth) -> Losses:
+def losses(cleaned: Array, target: Target) -> Losses:
     """For each stream of what the filter put out."""
-    noisy, clean, treble, floor, heard_floor, care, whole_care = map(jnp.asarray, truth)
+    noisy, clean, treble, floor, mix_floor, weight, whole_weight = map(jnp.asarray, target)
     speech, snr = cleaned[..., : 2 * BANDS].reshape(noisy.shape), cleaned[..., 2 * BANDS :]
-    output, heard = (speech + x[..., None] * (noisy - speech) for x in (floor, heard_floor))
+    output, mixed = (speech + x[..., None] * (noisy - speech) for x in (floor, mix_floor))
     # Where the SNR is flat, the robust gain is the square of Wiener's.
     gain = floor + (1 - floor) * (snr / (1 + snr))[..., -TREBLE_POINTS:] ** 2
 
-    clean_spectra, heard_spectra = spectra(joined(clean)), spectra(joined(heard))
-    error = spectral(clean_spectra, heard_spectra) + TREBLE_WEIGHT * spectral_treble(gain, treble)
+    clean_spectra, mixed_spectra = spectra(joined(clean)), spectra(joined(mixed))
+    error = spectral(clean_spectra, mixed_spectra) + TREBLE_WEIGHT * spectral_treble(gain, treble)
     clean_power, noise_power = clean**2, (noisy - clean) ** 2
     lost = lost_share(output * clean, clean_power, noise_power, 5e-4)
     buried = buried_nepers(snr, clean_power, noise_power)
-    left = left_nepers(heard**2, clean_power, noise_power, heard_floor, PAUSE_ZONES)
+    left = left_nepers(mixed**2, clean_power, noise_power, mix_floor, PAUSE_ZONES)
     # Most of the power can lie in one harmonic or in rumble, which a mean of zones hardly sees.
-    whole = left_nepers(heard**2, clean_power, noise_power, heard_floor, 1)
+    whole = left_nepers(mixed**2, clean_power, noise_power, mix_floor, 1)
     noisy, clean, product = jnp.moveaxis(treble, 2, 0)
     noise = (noisy - 2 * product + clean).clip(0)
     lost += TREBLE_WEIGHT * lost_share(gain * clean, clean, noise, 3e-4)
     left += TREBLE_WEIGHT * left_nepers(gain**2 * noisy, clean, noise, floor, PAUSE_ZONES)
-    # Care goes to the voice first.
-    left = left * care[:, ::PAUSE_FRAME_HOPS] ** 0.7 + whole * whole_care[:, ::PAUSE_FRAME_HOPS]
+    # A raised weight goes to the voice first.
+    left = left * weight[:, ::PAUSE_FRAME_HOPS] ** 0.7 + whole * whole_weight[:, ::PAUSE_FRAME_HOPS]
     return Losses(
         # The root gives nearly clean streams their say.
         jnp.sqrt(error + 1e-3),
-        disturbance(clean_spectra[2], heard_spectra[2]),
-        envelope(clean_spectra[2], heard_spectra[2]),
-        (lost * care[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
-        (buried * care[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
+        disturbance(clean_spectra[2], mixed_spectra[2]),
+        envelope(clean_spectra[2], mixed_spectra[2]),
+        (lost * weight[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
+        (buried * weight[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
         left.mean(axis=1),
     )
 
 
 @jax.jit
 @functools.partial(jax.grad, has_aux=True)
-def slope_and_losses(cleaned: Array, truth: Truth) -> tuple[Array, Array]:
-    """The slope of the streams' summed loss, and its parts as [stream, measure]."""
-    parts = jnp.stack(losses(cleaned, truth), axis=1)
+def gradient_and_losses(cleaned: Array, target: Target) -> tuple[Array, Array]:
+    """The gradient of the streams' summed loss, and its parts as [stream, measure]."""
+    parts = jnp.stack(losses(cleaned, target), axis=1)
     return (parts @ WEIGHTS).sum(), parts

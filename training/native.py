@@ -13,11 +13,11 @@ from network import CHUNK_POINTS, CHUNKS, CONTEXT, FEATURES, MEMORY, POINTS, WID
 
 ROOT = Path(__file__).parents[1]
 HOPS_PER_S = 250
-# The filter is taught up to 8 kHz. Above that, the last points' SNR is a plain gain.
+# The filter is trained through up to 8 kHz. Above that, the last points' SNR is a plain gain.
 BANDS = 64
 TREBLE_POINTS = CHUNK_POINTS
 STATE_ROWS = 8
-HEARD = np.dtype(
+STRIDE = np.dtype(
     [
         ("features", "f4", (FEATURES, POINTS)),
         ("next_short", "f4", POINTS),
@@ -27,11 +27,11 @@ HEARD = np.dtype(
 )
 
 
-class Stream(NamedTuple):
-    heard: np.ndarray  # [step] of HEARD
+class Inputs(NamedTuple):
+    strides: np.ndarray  # [stride] of STRIDE
     observed: np.ndarray  # [hop, part, band]
     is_live: bool
-    dries: bool
+    dereverberates: bool
 
 
 class Memory(NamedTuple):
@@ -50,10 +50,10 @@ class Memory(NamedTuple):
         self.network[-contexts:].reshape(-1, CONTEXT)[stream] = 0
 
 
-class RawStream(ctypes.Structure):
+class RawInputs(ctypes.Structure):
     _fields_ = [
-        *[(name, c_void_p) for name in ("heard", "observed", "state")],
-        *[(name, c_bool) for name in ("is_live", "dries")],
+        *[(name, c_void_p) for name in ("strides", "observed", "state")],
+        *[(name, c_bool) for name in ("is_live", "dereverberates")],
     ]
 
 
@@ -63,8 +63,8 @@ class Batch(ctypes.Structure):
         ("gradient", c_void_p),
         ("weight_count", c_size_t),
         ("memory", c_void_p),
-        ("streams", ctypes.POINTER(RawStream)),
-        *[(name, c_size_t) for name in ("stream_count", "steps", "iterations")],
+        ("streams", ctypes.POINTER(RawInputs)),
+        *[(name, c_size_t) for name in ("stream_count", "stride_count", "iterations")],
         ("cleaned", c_void_p),
     ]
 
@@ -81,54 +81,54 @@ def build(release: bool = True) -> Path:
 
 
 def address(array: np.ndarray) -> int:
-    assert array.flags.c_contiguous and array.dtype in (np.float32, HEARD)
+    assert array.flags.c_contiguous and array.dtype in (np.float32, STRIDE)
     return array.ctypes.data
 
 
 class Native:
     def __init__(self, library: Path) -> None:
         self.library = ctypes.CDLL(str(library))
-        self.library.hear.argtypes = [c_size_t, c_void_p, c_size_t, c_void_p, c_size_t]
+        self.library.extract.argtypes = [c_size_t, c_void_p, c_size_t, c_void_p, c_size_t]
         self.library.forward.restype = c_void_p
         self.library.backward.argtypes = [c_void_p, c_void_p, c_size_t]
 
-    def hear(self, samples: np.ndarray, rate_hz: int, steps: int) -> np.ndarray:
-        """What a fresh engine makes of `samples`, which must reach a hop beyond the last step."""
-        heard = np.zeros(steps, HEARD)
-        self.library.hear(rate_hz, address(samples), len(samples), address(heard), steps)
-        return heard
+    def extract(self, samples: np.ndarray, rate_hz: int, strides: int) -> np.ndarray:
+        """What a fresh engine makes of `samples`, which must reach a hop beyond the last stride."""
+        found = np.zeros(strides, STRIDE)
+        self.library.extract(rate_hz, address(samples), len(samples), address(found), strides)
+        return found
 
     def run(
         self,
         weights: np.ndarray,
         memory: Memory,
-        streams: Sequence[Stream],
+        streams: Sequence[Inputs],
         iterations: int,
-        slope_of: Callable[[np.ndarray], np.ndarray | None],
+        gradient_of: Callable[[np.ndarray], np.ndarray | None],
     ) -> np.ndarray:
         """Moves `memory` on, and returns the gradient of the weights.
 
-        `slope_of` is given [stream, hop, both parts of the bands and then each point's SNR]. It
-        returns the slope of the loss there, or None for no gradient.
+        `gradient_of` is given [stream, hop, both parts of the bands and then each point's SNR]. It
+        returns the gradient of the loss there, or None for no gradient.
         """
-        steps = len(streams[0].heard)
+        strides = len(streams[0].strides)
         assert len(streams) == len(memory.states) and len(streams) % 4 == 0
-        assert all(2 * len(each.heard) == len(each.observed) == 2 * steps for each in streams)
-        raw = (RawStream * len(streams))()
-        for index, (heard, observed, is_live, dries) in enumerate(streams):
-            arrays = map(address, (heard, observed, memory.states[index]))
-            raw[index] = RawStream(*arrays, is_live, dries)
+        assert all(2 * len(each.strides) == len(each.observed) == 2 * strides for each in streams)
+        raw = (RawInputs * len(streams))()
+        for index, (found, observed, is_live, dereverberates) in enumerate(streams):
+            arrays = map(address, (found, observed, memory.states[index]))
+            raw[index] = RawInputs(*arrays, is_live, dereverberates)
         gradient = np.zeros_like(weights)
-        cleaned = np.zeros((len(streams), 2 * steps, 2 * BANDS + POINTS), np.float32)
+        cleaned = np.zeros((len(streams), 2 * strides, 2 * BANDS + POINTS), np.float32)
         batch = Batch(address(weights), address(gradient), len(weights), address(memory.network))
-        batch.streams, batch.stream_count, batch.steps = raw, len(streams), steps
+        batch.streams, batch.stream_count, batch.stride_count = raw, len(streams), strides
         batch.iterations, batch.cleaned = iterations, address(cleaned)
 
         segment = self.library.forward(ctypes.byref(batch))
-        slope = slope_of(cleaned)
-        if slope is None:
+        d_cleaned = gradient_of(cleaned)
+        if d_cleaned is None:
             self.library.backward(segment, None, 0)
         else:
-            assert slope.shape == cleaned.shape
-            self.library.backward(segment, address(slope), 2 * steps * len(streams))
+            assert d_cleaned.shape == cleaned.shape
+            self.library.backward(segment, address(d_cleaned), 2 * strides * len(streams))
         return gradient

@@ -80,8 +80,8 @@ def tanh(x: Array) -> Array:
     return x * jnp.polyval(above, x * x) / jnp.polyval(below, x * x)
 
 
-def answers(weights: np.ndarray, features: np.ndarray) -> Array:
-    """From one stream's [step, feature, point] to [step, latency, part, point]."""
+def outputs(weights: np.ndarray, features: np.ndarray) -> Array:
+    """From one stream's [stride, feature, point] to [stride, latency, part, point]."""
     of = named(weights)
 
     def layer(name: str, x: Array) -> Array:
@@ -101,15 +101,15 @@ def answers(weights: np.ndarray, features: np.ndarray) -> Array:
             step, jnp.zeros((x.shape[1], len(of[f"{name}_memory"]))), layer(name, x)
         )[1]
 
-    steps, relu = len(features), jax.nn.relu
+    strides, relu = len(features), jax.nn.relu
     padded = jnp.pad(features, [(0, 0), (0, 0), (MARGIN_POINTS, MARGIN_POINTS)])
     span = CHUNK_POINTS + 2 * MARGIN_POINTS
     seen = jnp.stack([padded[..., at : at + span] for at in range(0, POINTS, CHUNK_POINTS)], 1)
-    local = relu(layer("embed", seen.reshape(steps, CHUNKS, -1)))
+    local = relu(layer("embed", seen.reshape(strides, CHUNKS, -1)))
     local += recurrent("first", across("first_across", local))
     local += relu(layer("widen", across("middle_across", local))) @ of["narrow"]
-    context = recurrent("context", relu(layer("squeeze", local)).reshape(steps, 1, -1))
-    local += (context @ of["scatter"]).reshape(steps, CHUNKS, -1) @ of["expand"]
+    context = recurrent("context", relu(layer("squeeze", local)).reshape(strides, 1, -1))
+    local += (context @ of["scatter"]).reshape(strides, CHUNKS, -1) @ of["expand"]
     local += recurrent("last", across("last_across", local))
-    results = layer("result", relu(layer("blend", local))).reshape(steps, CHUNKS, 2, PARTS, -1)
-    return jnp.moveaxis(results, 1, 3).reshape(steps, 2, PARTS, POINTS)
+    results = layer("result", relu(layer("blend", local))).reshape(strides, CHUNKS, 2, PARTS, -1)
+    return jnp.moveaxis(results, 1, 3).reshape(strides, 2, PARTS, POINTS)

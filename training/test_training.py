@@ -8,7 +8,6 @@ from types import SimpleNamespace
 
 import corpus
 import export
-import lessons
 import loss
 import native
 import network
@@ -16,9 +15,11 @@ import numpy as np
 import pytest
 import soundfile as sf
 import train
-from lessons import NARROW_HZ, WIDE_HZ, Course
 from native import BANDS, Memory
 from scipy import signal
+
+import examples
+from examples import NARROW_HZ, WIDE_HZ, Task
 
 
 @pytest.fixture(scope="module")
@@ -38,15 +39,15 @@ def weights():
 
 
 def every_task(engine, noisy):
-    courses = [Course(NARROW_HZ, 2, *task) for task in itertools.product([False, True], repeat=2)]
-    return [lessons.lesson(engine, course, noisy, noisy / 2, NARROW_HZ) for course in courses]
+    tasks = [Task(NARROW_HZ, 2, *task) for task in itertools.product([False, True], repeat=2)]
+    return [examples.example(engine, task, noisy, noisy / 2, NARROW_HZ) for task in tasks]
 
 
-def test_the_trainer_hears_what_the_program_writes(engine, noisy, weights, tmp_path):
+def test_the_trainer_computes_what_the_program_writes(engine, noisy, weights, tmp_path):
     # The trainer leaves out the removal of DC, which follows the recording's infrasound.
     low_cut = signal.butter(4, 40, "highpass", fs=NARROW_HZ, output="sos")
     noisy = signal.sosfilt(low_cut, noisy).astype(np.float32)
-    streams, found = [each.stream for each in every_task(engine, noisy)], []
+    streams, found = [each.inputs for each in every_task(engine, noisy)], []
     engine.run(weights, Memory.fresh(4), streams, 2, found.append)
     estimates = np.asarray(loss.joined(found[0][..., : 2 * BANDS].reshape(4, -1, 2, BANDS)))
     before, after = tmp_path / "before.wav", tmp_path / "after.wav"
@@ -71,19 +72,19 @@ def test_the_loss_puts_a_tone_at_the_engines_point(engine):
 
     def loudest_point(hz):
         tone = np.sin(2 * np.pi * hz * time_s).astype(np.float32)
-        return engine.hear(tone, WIDE_HZ, 10)["power"][-1].argmax()
+        return engine.extract(tone, WIDE_HZ, 10)["power"][-1].argmax()
 
-    edges = np.r_[loss.POINT_BINS, 4 * lessons.TREBLE_EDGES]
+    edges = np.r_[loss.POINT_BINS, 4 * examples.TREBLE_EDGES]
     middles_hz = (edges[:-1] + edges[1:] - 1) / 2 * loss.BIN_HZ[1]
     assert list(map(loudest_point, middles_hz[2:])) == list(range(2, network.POINTS))
 
 
-def test_the_gradient_is_the_slope_of_the_loss(engine, noisy):
+def test_the_gradient_is_the_gradient_of_the_loss(engine, noisy):
     # Trained weights bend too sharply for a step that bfloat16 can resolve.
     weights = network.fresh_weights(1)
     streams = [
-        each.stream._replace(
-            heard=each.stream.heard[100:140], observed=each.stream.observed[200:280]
+        each.inputs._replace(
+            strides=each.inputs.strides[100:140], observed=each.inputs.observed[200:280]
         )
         for each in every_task(engine, noisy)
     ]
@@ -91,35 +92,35 @@ def test_the_gradient_is_the_slope_of_the_loss(engine, noisy):
     def energy_and_gradient(weights):
         found = []
 
-        def slope_of(cleaned):
+        def gradient_of(cleaned):
             cleaned[..., 2 * BANDS :] = 0
             found.append(np.square(cleaned, dtype=float).sum() / 2)
             return cleaned
 
-        gradient = engine.run(weights, Memory.fresh(4), streams, 1, slope_of)
+        gradient = engine.run(weights, Memory.fresh(4), streams, 1, gradient_of)
         return found[0], gradient
 
     gradient = energy_and_gradient(weights)[1]
-    for name, slope in network.named(gradient).items():
+    for name, part in network.named(gradient).items():
         step = np.zeros_like(weights)
-        network.named(step)[name][:] = np.sign(slope) * 0.15 / slope.size**0.5
+        network.named(step)[name][:] = np.sign(part) * 0.15 / part.size**0.5
         rise = energy_and_gradient(weights + step)[0] - energy_and_gradient(weights - step)[0]
         assert rise / 2 == pytest.approx(step @ gradient, rel=0.1), name
 
 
 def test_a_run_that_is_stopped_and_resumed_gives_the_same_weights(engine, noisy):
-    def pupil(course):
-        def lesson(index):
+    def stream(task):
+        def example(index):
             sound = np.roll(noisy, 1000 * index)
-            return lessons.lesson(engine, course, sound, sound / 2, NARROW_HZ)
+            return examples.example(engine, task, sound, sound / 2, NARROW_HZ)
 
-        return SimpleNamespace(course=course, lesson=lesson)
+        return SimpleNamespace(task=task, example=example)
 
-    pupils = [pupil(Course(NARROW_HZ, 2, at % 2 == 1)) for at in range(train.GROUP_STREAMS)]
-    first = train.first_checkpoint(network.fresh_weights(1), len(pupils))
-    recipe = train.Recipe(turns=4, rate=0.1, cooling_share=0.5, iterations=1)
-    whole = list(map(copy.deepcopy, train.turns(engine, pupils, first, recipe)))
-    *_, resumed = train.turns(engine, pupils, copy.deepcopy(whole[1]), recipe)
+    streams = [stream(Task(NARROW_HZ, 2, at % 2 == 1)) for at in range(train.GROUP_STREAMS)]
+    first = train.first_checkpoint(network.fresh_weights(1), len(streams))
+    recipe = train.Recipe(steps=4, rate=0.1, decay_share=0.5, iterations=1)
+    whole = list(map(copy.deepcopy, train.descent(engine, streams, first, recipe)))
+    *_, resumed = train.descent(engine, streams, copy.deepcopy(whole[1]), recipe)
     assert np.array_equal(resumed.mean_weights, whole[-1].mean_weights)
     assert not np.array_equal(resumed.mean_weights, whole[1].mean_weights)
 

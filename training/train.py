@@ -1,7 +1,7 @@
 """Train the network on the recordings of sources.toml.
 
 Run it again to go on from the last checkpoint; Ctrl-C makes one. At each it writes the weights and
-the test's answers into the run's folder: copy both into the checkout to use them.
+the test's outputs into the run's folder: copy both into the checkout to use them.
 """
 
 import argparse
@@ -24,23 +24,24 @@ import native
 import network
 import numpy as np
 from export import export, read_weights
-from lessons import COURSES, SEGMENT_STEPS, Lesson, Pupil, Truth
 from native import HOPS_PER_S, Memory, Native
 from optimiser import Moments, descend
 
-# The batch is taught in groups, each on a thread.
+from examples import SEGMENT_STRIDES, TASKS, Example, Stream, Target
+
+# The batch runs in groups, each on a thread.
 GROUP_STREAMS = 8
-WARM_UP_TURNS = 150
-# The weights that are kept are a running mean over this many turns.
-MEAN_TURNS = 1000
-CHECKPOINT_TURNS = 1000
-VALIDATION_LESSONS = 4
-# Some lessons start with the memory of the last, as after a cut or hours of running.
-UNFORGETTING_EVERY = 7
+WARM_UP_STEPS = 150
+# The weights that are kept are a running mean over this many steps.
+MEAN_STEPS = 1000
+CHECKPOINT_STEPS = 1000
+VALIDATION_EXAMPLES = 4
+# Some examples start with the memory of the last, as after a cut or hours of running.
+KEEP_MEMORY_EVERY = 7
 
 
 class Checkpoint(NamedTuple):
-    turn: int
+    step: int
     weights: np.ndarray
     mean_weights: np.ndarray
     moments: Moments
@@ -48,91 +49,93 @@ class Checkpoint(NamedTuple):
 
 
 class Recipe(NamedTuple):
-    turns: int
+    steps: int
     rate: float
-    cooling_share: float
+    decay_share: float
     iterations: int
 
-    def rate_at(self, turn: int) -> float:
-        cooling = (self.turns - turn) / (self.cooling_share * self.turns)
-        return self.rate * min((turn + 1) / WARM_UP_TURNS, 1, max(cooling, 0.01))
+    def rate_at(self, step: int) -> float:
+        decay = (self.steps - step) / (self.decay_share * self.steps)
+        return self.rate * min((step + 1) / WARM_UP_STEPS, 1, max(decay, 0.01))
 
 
-def taught(
+def forward_backward(
     engine: Native,
     weights: np.ndarray,
     memory: Memory,
-    segments: Sequence[Lesson],
+    segments: Sequence[Example],
     iterations: int,
     learns: bool = True,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The gradient, and the losses by [stream, measure]."""
-    streams, truths = zip(*segments, strict=True)
-    truth, found = Truth(*map(np.stack, zip(*truths, strict=True))), []
+    inputs, targets = zip(*segments, strict=True)
+    target, found = Target(*map(np.stack, zip(*targets, strict=True))), []
 
-    def slope_of(cleaned: np.ndarray) -> np.ndarray | None:
-        slope, parts = map(np.asarray, loss.slope_and_losses(cleaned, truth))
+    def gradient_of(cleaned: np.ndarray) -> np.ndarray | None:
+        gradient, parts = map(np.asarray, loss.gradient_and_losses(cleaned, target))
         found.append(parts)
-        return slope if learns else None
+        return gradient if learns else None
 
-    return engine.run(weights, memory, streams, iterations, slope_of), found[0]
+    return engine.run(weights, memory, inputs, iterations, gradient_of), found[0]
 
 
-def validation_loss(engine: Native, weights: np.ndarray, lessons: list[Lesson]) -> np.ndarray:
-    """Over the first two segments of each lesson, at the engine's default of two iterations."""
+def validation_loss(engine: Native, weights: np.ndarray, examples: list[Example]) -> np.ndarray:
+    """Over the first two segments of each example, at the engine's default of two iterations."""
     found = []
-    for start in range(0, len(lessons), GROUP_STREAMS):
+    for start in range(0, len(examples), GROUP_STREAMS):
         memory = Memory.fresh(GROUP_STREAMS)
         for index in range(2):
-            segments = [each.segment(index) for each in lessons[start : start + GROUP_STREAMS]]
-            found.append(taught(engine, weights, memory, segments, 2, learns=False)[1])
+            segments = [each.segment(index) for each in examples[start : start + GROUP_STREAMS]]
+            found.append(forward_backward(engine, weights, memory, segments, 2, learns=False)[1])
     return np.concatenate(found).mean(axis=0)
 
 
-def turns(
-    engine: Native, pupils: Sequence[Pupil], last: Checkpoint, recipe: Recipe
+def descent(
+    engine: Native, streams: Sequence[Stream], last: Checkpoint, recipe: Recipe
 ) -> Iterator[Checkpoint]:
-    """Each turn teaches every pupil one segment. The checkpoint's arrays change in place."""
+    """Each step takes one segment of every stream. The checkpoint's arrays change in place."""
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        lessons: dict[tuple[int, int], Future[Lesson]] = {}
+        examples: dict[tuple[int, int], Future[Example]] = {}
 
-        def place(pupil: int, turn: int) -> tuple[int, int]:
-            # The pupils are out of step, so that every batch has openings and middles.
-            return divmod(turn + pupil, pupils[pupil].course.segments)
+        def place(stream: int, step: int) -> tuple[int, int]:
+            # The streams are out of step, so that every batch has openings and middles.
+            return divmod(step + stream, streams[stream].task.segments)
 
-        def prepare(turn: int) -> None:
-            for index, pupil in enumerate(pupils):
-                if (key := (index, place(index, turn)[0])) not in lessons:
-                    lessons[key] = pool.submit(pupil.lesson, key[1])
+        def prepare(step: int) -> None:
+            for index, stream in enumerate(streams):
+                if (key := (index, place(index, step)[0])) not in examples:
+                    examples[key] = pool.submit(stream.example, key[1])
 
-        def segment(pupil: int, turn: int) -> Lesson:
-            number, index = place(pupil, turn)
+        def segment(stream: int, step: int) -> Example:
+            number, index = place(stream, step)
             if index == 0:
-                memory, stream = last.memories[pupil // GROUP_STREAMS], pupil % GROUP_STREAMS
+                memory, stream = last.memories[stream // GROUP_STREAMS], stream % GROUP_STREAMS
                 memory.states[stream] = 0
-                if number % UNFORGETTING_EVERY:
+                if number % KEEP_MEMORY_EVERY:
                     memory.forget(stream)
-                lessons.pop((pupil, number - 1), None)
-            return lessons[pupil, number].result().segment(index)
+                examples.pop((stream, number - 1), None)
+            return examples[stream, number].result().segment(index)
 
-        prepare(last.turn)
-        while last.turn < recipe.turns:
-            segments = [segment(pupil, last.turn) for pupil in range(len(pupils))]
-            groups = [segments[at:][:GROUP_STREAMS] for at in range(0, len(pupils), GROUP_STREAMS)]
+        prepare(last.step)
+        while last.step < recipe.steps:
+            segments = [segment(stream, last.step) for stream in range(len(streams))]
+            groups = [segments[at:][:GROUP_STREAMS] for at in range(0, len(streams), GROUP_STREAMS)]
             jobs = [
-                pool.submit(taught, engine, last.weights, memory, group, recipe.iterations)
+                pool.submit(
+                    forward_backward, engine, last.weights, memory, group, recipe.iterations
+                )
                 for memory, group in zip(last.memories, groups, strict=True)
             ]
-            prepare(last.turn + 1)
+            prepare(last.step + 1)
             gradient, moments = np.sum([job.result()[0] for job in jobs], axis=0), last.moments
             if np.isfinite(gradient).all():
-                moments = descend(last.weights, gradient, moments, recipe.rate_at(last.turn))
+                moments = descend(last.weights, gradient, moments, recipe.rate_at(last.step))
             else:
-                print(f"turn {last.turn} is left out: its gradient is not finite", file=sys.stderr)
+                print(f"step {last.step} is left out: its gradient is not finite", file=sys.stderr)
                 last.memories[:] = [Memory.fresh(GROUP_STREAMS) for _ in groups]
-            share = 1 / min(MEAN_TURNS, 1 + last.turn / 8)
+            share = 1 / min(MEAN_STEPS, 1 + last.step / 8)
             last.mean_weights[:] += (last.weights - last.mean_weights) * share
-            last = last._replace(turn=last.turn + 1, moments=moments)
+            last = last._replace(step=last.step + 1, moments=moments)
             yield last
 
 
@@ -143,7 +146,7 @@ def first_checkpoint(weights: np.ndarray, streams: int) -> Checkpoint:
 
 
 def keep_freed_memory() -> None:
-    """Else glibc hands each turn's memory back, and a third of the time goes to page faults."""
+    """Else glibc hands each step's memory back, and a third of the time goes to page faults."""
     if sys.platform == "linux":
         trim_threshold, mmap_max, arena_max = -1, -4, -8
         for option, value in [(trim_threshold, 2**31 - 1), (mmap_max, 0), (arena_max, 1)]:
@@ -163,11 +166,17 @@ def arguments() -> argparse.Namespace:
     add("--data", type=Path, default=data, help="holds train/; default: $KALMER_DATA")
     add("--start", type=Path, help="saved weights, such as assets/network.bin; default: random")
     add("--seed", type=int, default=1)
-    add("--hours", type=float, required=True, help="of mixtures to teach")
+    add("--hours", type=float, required=True, help="of mixtures to train on")
     add("--rate", type=float, default=3e-3, help="the learning rate")
-    add("--cooling", type=float, default=0.5, help="the share of the run in which it falls to 0")
+    add(
+        "--decay",
+        "--cooling",
+        type=float,
+        default=0.5,
+        help="the share of the run in which it falls to 0",
+    )
     add("--iterations", type=int, default=2, help="of the Kalman filter; 1 is quicker")
-    add("--batch", type=int, default=1, help=f"times {len(COURSES)} streams")
+    add("--batch", type=int, default=1, help=f"times {len(TASKS)} streams")
     add("--library", type=Path, help="native/ as already built")
     return parser.parse_args()
 
@@ -178,32 +187,32 @@ def main() -> None:
     jax.config.update("jax_cpu_enable_async_dispatch", False)
     engine, folder = Native(args.library or native.build()), args.work / args.name
     training, held_out = corpus.load(args.data, args.work)
-    courses = list(enumerate(COURSES * args.batch))
-    pupils = [Pupil([1, args.seed, at], course, training, engine) for at, course in courses]
+    tasks = list(enumerate(TASKS * args.batch))
+    streams = [Stream([1, args.seed, at], task, training, engine) for at, task in tasks]
     validation = [
-        Pupil([0, at], course._replace(segments=2), held_out, engine).lesson(0)
-        for at, course in enumerate(COURSES * VALIDATION_LESSONS)
+        Stream([0, at], task._replace(segments=2), held_out, engine).example(0)
+        for at, task in enumerate(TASKS * VALIDATION_EXAMPLES)
     ]
 
-    turn_hours = len(pupils) * 2 * SEGMENT_STEPS / HOPS_PER_S / 3600
-    recipe = Recipe(round(args.hours / turn_hours), args.rate, args.cooling, args.iterations)
+    step_hours = len(streams) * 2 * SEGMENT_STRIDES / HOPS_PER_S / 3600
+    recipe = Recipe(round(args.hours / step_hours), args.rate, args.decay, args.iterations)
     weights = read_weights(args.start) if args.start else network.fresh_weights(args.seed)
-    first, stored = first_checkpoint(weights, len(pupils)), folder / "checkpoint.pickle"
+    first, stored = first_checkpoint(weights, len(streams)), folder / "checkpoint.pickle"
     if stored.exists():
         first = Checkpoint(*pickle.loads(stored.read_bytes()))
     start_s, stopped = time.process_time(), threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopped.set())
-    for last in turns(engine, pupils, first, recipe):
+    for last in descent(engine, streams, first, recipe):
         stops = stopped.is_set()
-        if stops or last.turn % CHECKPOINT_TURNS == 0 or last.turn == recipe.turns:
-            export(last.mean_weights, validation[2].stream.heard["features"][300:], folder)
+        if stops or last.step % CHECKPOINT_STEPS == 0 or last.step == recipe.steps:
+            export(last.mean_weights, validation[2].inputs.strides["features"][300:], folder)
             stored.with_suffix(".part").write_bytes(pickle.dumps(tuple(last)))
             stored.with_suffix(".part").replace(stored)
             parts = validation_loss(engine, last.mean_weights, validation)
             minutes = (time.process_time() - start_s) / 60
             print(
-                f"{last.turn * turn_hours:.1f} h, {minutes:.1f} core-min:"
+                f"{last.step * step_hours:.1f} h, {minutes:.1f} core-min:"
                 f" loss {parts @ loss.WEIGHTS:.4f} of {parts.round(4)}",
                 flush=True,
             )

@@ -1,4 +1,4 @@
-//! Keeps freed blocks for the same thread to use again. Every turn asks for the same sizes, a
+//! Keeps freed blocks for the same thread to use again. Every step asks for the same sizes, a
 //! hundred thousand times, and the system's allocator would take a third of the time.
 
 use std::alloc::{GlobalAlloc, Layout, System};

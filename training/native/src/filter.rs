@@ -1,4 +1,4 @@
-//! From the network's results to one stream's cleaned bands, and the slope of the loss back again.
+//! From the network's results to one stream's cleaned bands, and the gradient of the loss back again.
 //!
 //! It follows the engine's neural model and band fit. It hands on the SNR too, since above
 //! [`TRAINED_BANDS`] the filter is a plain gain.
@@ -25,10 +25,10 @@ pub type State = [Bands; STATE_ROWS];
 #[repr(C)]
 pub struct Task {
     pub is_live: bool,
-    pub dries: bool,
+    pub dereverberates: bool,
 }
 
-/// What comes of one hop, or the slope of the loss at it.
+/// What comes of one hop, or the gradient of the loss at it.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Cleaned {
@@ -39,7 +39,7 @@ pub struct Cleaned {
 /// What one hop of one stream is given.
 pub struct Given<'a> {
     pub task: Task,
-    pub heard: &'a Stride,
+    pub stride: &'a Stride,
     pub results: &'a Results,
     pub hop: usize,
     pub observed: &'a [Bands; 2],
@@ -54,12 +54,12 @@ impl Given<'_> {
 
     /// What the three weights multiply.
     fn weighted(&self) -> [&Points; 3] {
-        let features = &self.heard.features;
+        let features = &self.stride.features;
         let frame = SHORT + 2 * usize::from(self.task.is_live) + self.hop;
         [
             &features[POSTERIOR],
             &features[RECENT],
-            features.get(frame).unwrap_or(&self.heard.next_short),
+            features.get(frame).unwrap_or(&self.stride.next_short),
         ]
     }
 }
@@ -91,7 +91,7 @@ impl Prior {
         }
         let nepers = units.map(|units| units * NEPERS_PER_UNIT);
         let in_room = nepers.map(|nepers| exp(nepers.clamp(LEAST_LOG_SNR, MAX_SNR.ln())));
-        let direct_share = if given.task.dries {
+        let direct_share = if given.task.dereverberates {
             let share =
                 |units: f32| 1.0 / (1.0 + exp((-NEPERS_PER_UNIT * units).clamp(-30.0, 30.0)));
             given.part(PARTS - 1).map(share)
@@ -104,27 +104,29 @@ impl Prior {
         Self { nepers, in_room, direct_share, snr }
     }
 
-    fn backward(&self, given: &Given, of_snr: &Points, of_results: &mut Results) {
-        let mut raise = |part: usize, slope: Points| {
-            for (chunk, slope) in of_results.iter_mut().zip(slope.as_chunks::<CHUNK_POINTS>().0) {
+    fn backward(&self, given: &Given, d_snr: &Points, d_results: &mut Results) {
+        let mut raise = |part: usize, gradient: Points| {
+            for (chunk, gradient) in
+                d_results.iter_mut().zip(gradient.as_chunks::<CHUNK_POINTS>().0)
+            {
                 let sums = &mut chunk[usize::from(given.task.is_live)][part];
-                *sums = from_fn(|at| sums[at] + slope[at]);
+                *sums = from_fn(|at| sums[at] + gradient[at]);
             }
         };
         let Self { nepers, in_room, direct_share, snr } = self;
-        let of_nepers: Points =
-            from_fn(|at| of_snr[at] * snr[at] / (1.0 - direct_share[at]).mul_add(in_room[at], 1.0));
-        let of_share = |at: usize| of_nepers[at] * (1.0 + in_room[at]) * (1.0 - direct_share[at]);
-        raise(PARTS - 1, from_fn(|at| of_share(at) * NEPERS_PER_UNIT));
-        // Beyond a bound, only a slope that leads back counts.
-        let of_units: Points = from_fn(|at| {
-            let is_stuck = (nepers[at] < LEAST_LOG_SNR) & (of_nepers[at] > 0.0)
-                | (nepers[at] > MAX_SNR.ln()) & (of_nepers[at] < 0.0);
-            f32::from(!is_stuck) * of_nepers[at] * NEPERS_PER_UNIT
+        let d_nepers: Points =
+            from_fn(|at| d_snr[at] * snr[at] / (1.0 - direct_share[at]).mul_add(in_room[at], 1.0));
+        let d_share = |at: usize| d_nepers[at] * (1.0 + in_room[at]) * (1.0 - direct_share[at]);
+        raise(PARTS - 1, from_fn(|at| d_share(at) * NEPERS_PER_UNIT));
+        // Beyond a bound, only a gradient that leads back counts.
+        let d_units: Points = from_fn(|at| {
+            let is_stuck = (nepers[at] < LEAST_LOG_SNR) & (d_nepers[at] > 0.0)
+                | (nepers[at] > MAX_SNR.ln()) & (d_nepers[at] < 0.0);
+            f32::from(!is_stuck) * d_nepers[at] * NEPERS_PER_UNIT
         });
-        raise(given.hop, of_units);
+        raise(given.hop, d_units);
         for (part, feature) in (2..).zip(given.weighted()) {
-            raise(part, from_fn(|at| of_units[at] * feature[at]));
+            raise(part, from_fn(|at| d_units[at] * feature[at]));
         }
     }
 }
@@ -172,10 +174,10 @@ impl Filter {
         snr: &Points,
         state: &State,
     ) -> (Hop<'_>, [Value<'_>; STATE_ROWS]) {
-        // Only the refit needs the noise, and the slope through it is slight enough to leave out.
+        // Only the refit needs the noise, and the gradient through it is slight enough to leave out.
         let [noise] = match self.iterations {
             1 => [[1.0; TRAINED_BANDS]],
-            _ => self.fit(&from_fn(|at| given.heard.power[at] / (snr[at] + 1.0) + 1e-15)),
+            _ => self.fit(&from_fn(|at| given.stride.power[at] / (snr[at] + 1.0) + 1e-15)),
         };
         let tape = &self.tape;
         let hop = Hop {
@@ -183,7 +185,7 @@ impl Filter {
             state: from_fn(|row| tape.given(&state[row])),
             acf: self.fit(snr).each_ref().map(|row| tape.given(row)),
             observed: from_fn(|part| tape.given(&given.observed[part])),
-            depth: tape.given(&given.heard.depth),
+            depth: tape.given(&given.stride.depth),
             noise: tape.given(&noise),
         };
         let next = hop.step(self.iterations);
@@ -201,30 +203,30 @@ impl Filter {
         Cleaned { bands: from_fn(|part| state[Self::output_row(given.task) + part]), snr }
     }
 
-    /// `state` is the one that the hop started from. `of_state` moves back to it.
+    /// `state` is the one that the hop started from. `d_state` moves back to it.
     pub fn backward(
         &self,
         given: &Given,
         state: &State,
-        slope: &Cleaned,
-        of_state: &mut State,
-        of_results: &mut Results,
+        gradient: &Cleaned,
+        d_state: &mut State,
+        d_results: &mut Results,
     ) {
         let prior = Prior::new(given);
         let (hop, next) = self.record(given, &prior.snr, state);
-        let outputs = next[Self::output_row(given.task)..].iter().copied().zip(slope.bands);
-        self.tape.rewind(next.into_iter().zip(*of_state).chain(outputs));
-        *of_state = hop.state.map(Value::slope);
+        let outputs = next[Self::output_row(given.task)..].iter().copied().zip(gradient.bands);
+        self.tape.rewind(next.into_iter().zip(*d_state).chain(outputs));
+        *d_state = hop.state.map(Value::gradient);
 
-        let (of_acf, mut of_snr) = (hop.acf.map(Value::slope), slope.snr);
+        let (d_acf, mut d_snr) = (hop.acf.map(Value::gradient), gradient.snr);
         for (points, weights) in self.points.iter().zip(&self.weights) {
-            let of_bins =
-                each(|band| (0..ACF_ROWS).map(|row| of_acf[row][band] * weights[row][band]).sum());
+            let d_bins =
+                each(|band| (0..ACF_ROWS).map(|row| d_acf[row][band] * weights[row][band]).sum());
             points
                 .iter()
-                .zip(of_bins)
-                .for_each(|(&point, slope)| of_snr[usize::from(point)] += slope);
+                .zip(d_bins)
+                .for_each(|(&point, gradient)| d_snr[usize::from(point)] += gradient);
         }
-        prior.backward(given, &of_snr, of_results);
+        prior.backward(given, &d_snr, d_results);
     }
 }

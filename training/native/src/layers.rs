@@ -1,7 +1,7 @@
 //! Layers that run forwards step by step, and then back through the same steps for the gradient.
 //!
 //! Values are rows of a matrix, one for each stream or each chunk of each stream. `backward` takes
-//! the slope of the loss at a layer's output, and adds that at its input to `of_input`.
+//! the gradient of the loss at a layer's output, and adds that at its input to `d_input`.
 
 use kalmer::internals::{CHUNKS, WIDTH};
 
@@ -30,9 +30,9 @@ pub struct Dense<'a> {
     forward: Vec<Stored>,
     backward: Vec<Stored>,
     bias: &'a [f32],
-    of_weights: Vec<f32>,
+    d_weights: Vec<f32>,
     gradient: &'a mut [f32],
-    of_bias: &'a mut [f32],
+    d_bias: &'a mut [f32],
     kept: Vec<Vec<Stored>>,
 }
 
@@ -40,14 +40,14 @@ impl<'a> Dense<'a> {
     /// With `bias_rows` of 0 there is no bias.
     pub fn new(from: &mut Parameters<'a>, inputs: usize, outputs: usize, bias_rows: usize) -> Self {
         let (weights, gradient) = from.take(inputs * outputs);
-        let (bias, of_bias) = from.take(bias_rows * outputs);
+        let (bias, d_bias) = from.take(bias_rows * outputs);
         let transposed: Vec<f32> =
             (0..weights.len()).map(|at| weights[at % inputs * outputs + at / inputs]).collect();
         let forward = woven(weights, outputs).into_owned();
         let backward = woven(&transposed, inputs).into_owned();
         // The caller's array may straddle cache lines, which would halve the speed of the sums.
-        let (of_weights, kept) = (vec![0.0; weights.len()], Vec::new());
-        Self { inputs, outputs, forward, backward, bias, of_weights, gradient, of_bias, kept }
+        let (d_weights, kept) = (vec![0.0; weights.len()], Vec::new());
+        Self { inputs, outputs, forward, backward, bias, d_weights, gradient, d_bias, kept }
     }
 
     pub fn add_forward(&mut self, input: &[f32], output: &mut [f32]) {
@@ -65,27 +65,27 @@ impl<'a> Dense<'a> {
         output
     }
 
-    /// For a layer whose input needs no slope.
-    pub fn learn(&mut self, slope: &[f32]) {
+    /// For a layer whose input needs no gradient.
+    pub fn learn(&mut self, d_output: &[f32]) {
         let input = self.kept.pop().expect("a step forward for each step back");
-        add_transposed(&mut self.of_weights, self.outputs, &input, &woven(slope, self.outputs));
+        add_transposed(&mut self.d_weights, self.outputs, &input, &woven(d_output, self.outputs));
         if !self.bias.is_empty() {
-            slope.chunks_exact(self.bias.len()).for_each(|slope| add(self.of_bias, slope));
+            d_output.chunks_exact(self.bias.len()).for_each(|d_output| add(self.d_bias, d_output));
         }
         if self.kept.is_empty() {
-            add(self.gradient, &self.of_weights);
+            add(self.gradient, &self.d_weights);
         }
     }
 
-    pub fn backward(&mut self, slope: &[f32], of_input: &mut [f32]) {
-        self.learn(slope);
-        add_product(of_input, self.inputs, &plain(slope), &self.backward);
+    pub fn backward(&mut self, d_output: &[f32], d_input: &mut [f32]) {
+        self.learn(d_output);
+        add_product(d_input, self.inputs, &plain(d_output), &self.backward);
     }
 
-    pub fn of_input(&mut self, slope: &[f32]) -> Vec<f32> {
-        let mut of_input = vec![0.0; slope.len() / self.outputs * self.inputs];
-        self.backward(slope, &mut of_input);
-        of_input
+    pub fn input_gradient(&mut self, d_output: &[f32]) -> Vec<f32> {
+        let mut d_input = vec![0.0; d_output.len() / self.outputs * self.inputs];
+        self.backward(d_output, &mut d_input);
+        d_input
     }
 }
 
@@ -99,10 +99,13 @@ impl Rectifier {
         values
     }
 
-    pub fn backward(&mut self, mut slope: Vec<f32>) -> Vec<f32> {
+    pub fn backward(&mut self, mut d_output: Vec<f32>) -> Vec<f32> {
         let passed = self.0.pop().expect("a step forward for each step back");
-        slope.iter_mut().zip(passed).for_each(|(slope, passed)| *slope *= f32::from(passed));
-        slope
+        d_output
+            .iter_mut()
+            .zip(passed)
+            .for_each(|(d_output, passed)| *d_output *= f32::from(passed));
+        d_output
     }
 }
 
@@ -115,7 +118,7 @@ fn by_stream(values: &[f32]) -> &[Chunks] {
 /// Adds to each chunk's values a weighted sum of the same value in all chunks.
 pub struct Across<'a> {
     weights: Vec<Chunks>,
-    of_weights: Vec<Chunks>,
+    d_weights: Vec<Chunks>,
     gradient: &'a mut [f32],
     kept: Vec<Vec<Stored>>,
 }
@@ -123,8 +126,8 @@ pub struct Across<'a> {
 impl<'a> Across<'a> {
     pub fn new(from: &mut Parameters<'a>) -> Self {
         let (weights, gradient) = from.take(CHUNKS * CHUNKS * WIDTH);
-        let of_weights = vec![[[0.0; WIDTH]; CHUNKS]; CHUNKS];
-        Self { weights: by_stream(weights).to_vec(), of_weights, gradient, kept: Vec::new() }
+        let d_weights = vec![[[0.0; WIDTH]; CHUNKS]; CHUNKS];
+        Self { weights: by_stream(weights).to_vec(), d_weights, gradient, kept: Vec::new() }
     }
 
     pub fn forward(&mut self, input: &[f32]) -> Vec<f32> {
@@ -134,19 +137,22 @@ impl<'a> Across<'a> {
         output
     }
 
-    pub fn backward(&mut self, slope: &[f32], of_input: &mut [f32]) {
-        add(of_input, slope);
-        self.add_mixed(slope, of_input, |to, from| (from, to));
+    pub fn backward(&mut self, d_output: &[f32], d_input: &mut [f32]) {
+        add(d_input, d_output);
+        self.add_mixed(d_output, d_input, |to, from| (from, to));
         let input = self.kept.pop().expect("a step forward for each step back");
         let input: Vec<f32> = input.into_iter().map(recalled).collect();
-        for (to, of_weights) in self.of_weights.iter_mut().enumerate() {
-            for (from, of_weights) in of_weights.iter_mut().enumerate() {
-                let pairs = by_stream(slope).iter().zip(by_stream(&input));
-                add_products(of_weights, pairs.map(|(slope, input)| (&slope[to], &input[from])));
+        for (to, d_weights) in self.d_weights.iter_mut().enumerate() {
+            for (from, d_weights) in d_weights.iter_mut().enumerate() {
+                let pairs = by_stream(d_output).iter().zip(by_stream(&input));
+                add_products(
+                    d_weights,
+                    pairs.map(|(d_output, input)| (&d_output[to], &input[from])),
+                );
             }
         }
         if self.kept.is_empty() {
-            add(self.gradient, self.of_weights.as_flattened().as_flattened());
+            add(self.gradient, self.d_weights.as_flattened().as_flattened());
         }
     }
 
@@ -201,8 +207,8 @@ pub struct Gated<'a, const N: usize> {
     input: Dense<'a>,
     memory: Dense<'a>,
     state: &'a mut [f32],
-    of_state: Vec<f32>,
-    /// By row: the rate, the usage, and the three gates' slopes over that of the new state.
+    d_state: Vec<f32>,
+    /// By row: the rate, the usage, and the three gates' gradients over that of the new state.
     kept: Vec<Vec<[[Stored; N]; 5]>>,
 }
 
@@ -216,7 +222,7 @@ impl<'a, const N: usize> Gated<'a, N> {
         Self {
             input: Dense::new(from, inputs, 3 * N, rows),
             memory: Dense::new(from, N, 3 * N, 0),
-            of_state: vec![0.0; state.len()],
+            d_state: vec![0.0; state.len()],
             state,
             kept: Vec::new(),
         }
@@ -246,37 +252,40 @@ impl<'a, const N: usize> Gated<'a, N> {
             let rate = sigmoid(given[0][at] + memory[0][at]);
             let usage = sigmoid(given[1][at] + memory[1][at]);
             let aim = tanh(usage.mul_add(memory[2][at], given[2][at]));
-            let (change, of_aim) = (rate * (aim - state[at]), rate * (1.0 - aim * aim));
+            let (change, d_aim) = (rate * (aim - state[at]), rate * (1.0 - aim * aim));
             kept[0][at] = stored(rate);
             kept[1][at] = stored(usage);
             kept[2][at] = stored(change * (1.0 - rate));
-            kept[3][at] = stored(of_aim * memory[2][at] * usage * (1.0 - usage));
-            kept[4][at] = stored(of_aim);
+            kept[3][at] = stored(d_aim * memory[2][at] * usage * (1.0 - usage));
+            kept[4][at] = stored(d_aim);
             state[at] += change;
         }
         kept
     }
 
-    /// Returns the slope at the input.
-    pub fn backward(&mut self, slope: &[f32]) -> Vec<f32> {
+    /// Returns the gradient at the input.
+    pub fn backward(&mut self, d_output: &[f32]) -> Vec<f32> {
         let kept = self.kept.pop().expect("a step forward for each step back");
-        add(&mut self.of_state, slope);
-        let mut of_gates = Vec::with_capacity(kept.len());
-        for (kept, of_state) in kept.iter().zip(self.of_state.as_chunks_mut::<N>().0) {
+        add(&mut self.d_state, d_output);
+        let mut d_gates = Vec::with_capacity(kept.len());
+        for (kept, d_state) in kept.iter().zip(self.d_state.as_chunks_mut::<N>().0) {
             let mut gates = [[0.0; N]; 3];
             for at in 0..N {
                 for gate in 0..3 {
-                    gates[gate][at] = of_state[at] * recalled(kept[2 + gate][at]);
+                    gates[gate][at] = d_state[at] * recalled(kept[2 + gate][at]);
                 }
-                of_state[at] *= 1.0 - recalled(kept[0][at]);
+                d_state[at] *= 1.0 - recalled(kept[0][at]);
             }
-            of_gates.push(gates);
+            d_gates.push(gates);
         }
-        let of_input = self.input.of_input(of_gates.as_flattened().as_flattened());
-        for (gates, kept) in of_gates.iter_mut().zip(&kept) {
-            gates[2].iter_mut().zip(kept[1]).for_each(|(slope, usage)| *slope *= recalled(usage));
+        let d_input = self.input.input_gradient(d_gates.as_flattened().as_flattened());
+        for (gates, kept) in d_gates.iter_mut().zip(&kept) {
+            gates[2]
+                .iter_mut()
+                .zip(kept[1])
+                .for_each(|(d_output, usage)| *d_output *= recalled(usage));
         }
-        self.memory.backward(of_gates.as_flattened().as_flattened(), &mut self.of_state);
-        of_input
+        self.memory.backward(d_gates.as_flattened().as_flattened(), &mut self.d_state);
+        d_input
     }
 }

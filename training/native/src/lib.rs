@@ -26,23 +26,23 @@ use tape::Bands;
 #[global_allocator]
 static ALLOCATOR: allocator::Recycling = allocator::Recycling;
 
-/// What a fresh engine makes of mono samples, which reach a hop beyond the last step.
+/// What a fresh engine makes of mono samples, which reach a hop beyond the last stride.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn hear(
+pub unsafe extern "C" fn extract(
     rate_hz: usize,
     samples: *const f32,
     length: usize,
-    heard: *mut Stride,
-    steps: usize,
+    strides: *mut Stride,
+    count: usize,
 ) {
-    let (samples, heard) =
-        unsafe { (from_raw_parts(samples, length), from_raw_parts_mut(heard, steps)) };
-    internals::extract(rate_hz as u32, samples, heard);
+    let (samples, strides) =
+        unsafe { (from_raw_parts(samples, length), from_raw_parts_mut(strides, count)) };
+    internals::extract(rate_hz as u32, samples, strides);
 }
 
 #[repr(C)]
 pub struct RawStream {
-    heard: *const Stride,
+    strides: *const Stride,
     observed: *const [Bands; 2],
     state: *mut State,
     task: Task,
@@ -56,7 +56,7 @@ pub struct Batch {
     memory: *mut f32,
     streams: *const RawStream,
     stream_count: usize,
-    steps: usize,
+    stride_count: usize,
     iterations: usize,
     cleaned: *mut Cleaned,
 }
@@ -65,7 +65,7 @@ pub struct Batch {
 /// [`backward`] while all of the batch's arrays still live.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn forward(batch: &Batch) -> Box<Segment<'_>> {
-    let hops = 2 * batch.steps;
+    let hops = 2 * batch.stride_count;
     unsafe {
         let parameters = Parameters {
             weights: from_raw_parts(batch.weights, batch.weight_count),
@@ -74,7 +74,7 @@ pub unsafe extern "C" fn forward(batch: &Batch) -> Box<Segment<'_>> {
         let memory = from_raw_parts_mut(batch.memory, batch.stream_count * MEMORY);
         let streams = from_raw_parts(batch.streams, batch.stream_count).iter().map(|raw| Stream {
             task: raw.task,
-            heard: from_raw_parts(raw.heard, batch.steps),
+            strides: from_raw_parts(raw.strides, batch.stride_count),
             observed: from_raw_parts(raw.observed, hops),
             state: &mut *raw.state,
         });
@@ -87,10 +87,10 @@ pub unsafe extern "C" fn forward(batch: &Batch) -> Box<Segment<'_>> {
     }
 }
 
-/// Ends a segment. With any `slopes` of the loss at `cleaned`, it first adds to `gradient`.
+/// Ends a segment. With any `gradients` of the loss at `cleaned`, it first adds to `gradient`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn backward(segment: Box<Segment>, slopes: *const Cleaned, count: usize) {
+pub unsafe extern "C" fn backward(segment: Box<Segment>, gradients: *const Cleaned, count: usize) {
     if count > 0 {
-        segment.backward(unsafe { from_raw_parts(slopes, count) });
+        segment.backward(unsafe { from_raw_parts(gradients, count) });
     }
 }

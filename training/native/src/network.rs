@@ -66,16 +66,16 @@ impl<'a> Network<'a> {
     }
 
     /// Takes back the newest step that has not been taken back.
-    pub fn backward(&mut self, of_results: &[f32]) {
-        let of_blended = self.rectifier.backward(self.result.of_input(of_results));
-        let mut of_local = self.blend.of_input(&of_blended);
-        self.last_across.backward(&self.last.backward(&of_local), &mut of_local);
-        let of_context = self.scatter.of_input(&self.expand.of_input(&of_local));
-        let of_squeezed = self.rectifier.backward(self.context.backward(&of_context));
-        self.squeeze.backward(&of_squeezed, &mut of_local);
-        let of_hidden = self.rectifier.backward(self.narrow.of_input(&of_local));
-        self.middle_across.backward(&self.widen.of_input(&of_hidden), &mut of_local);
-        self.first_across.backward(&self.first.backward(&of_local), &mut of_local);
-        self.embed.learn(&self.rectifier.backward(of_local));
+    pub fn backward(&mut self, d_results: &[f32]) {
+        let d_blended = self.rectifier.backward(self.result.input_gradient(d_results));
+        let mut d_local = self.blend.input_gradient(&d_blended);
+        self.last_across.backward(&self.last.backward(&d_local), &mut d_local);
+        let d_context = self.scatter.input_gradient(&self.expand.input_gradient(&d_local));
+        let d_squeezed = self.rectifier.backward(self.context.backward(&d_context));
+        self.squeeze.backward(&d_squeezed, &mut d_local);
+        let d_hidden = self.rectifier.backward(self.narrow.input_gradient(&d_local));
+        self.middle_across.backward(&self.widen.input_gradient(&d_hidden), &mut d_local);
+        self.first_across.backward(&self.first.backward(&d_local), &mut d_local);
+        self.embed.learn(&self.rectifier.backward(d_local));
     }
 }

@@ -9,7 +9,7 @@ use crate::tape::Bands;
 /// One stream's part of a segment.
 pub struct Stream<'a> {
     pub task: Task,
-    pub heard: &'a [Stride],
+    pub strides: &'a [Stride],
     /// The bands that each hop takes in.
     pub observed: &'a [[Bands; 2]],
     pub state: &'a mut State,
@@ -17,8 +17,8 @@ pub struct Stream<'a> {
 
 impl Stream<'_> {
     fn given<'a>(&'a self, hop: usize, results: &'a Results) -> Given<'a> {
-        let (heard, observed) = (&self.heard[hop / 2], &self.observed[hop]);
-        Given { task: self.task, heard, results, hop: hop % 2, observed }
+        let (stride, observed) = (&self.strides[hop / 2], &self.observed[hop]);
+        Given { task: self.task, stride, results, hop: hop % 2, observed }
     }
 }
 
@@ -27,7 +27,7 @@ pub struct Segment<'a> {
     network: Network<'a>,
     filter: Filter,
     streams: Vec<Stream<'a>>,
-    /// By step.
+    /// By stride.
     results: Vec<Vec<f32>>,
     /// By stream, the state that each hop started from.
     states: Vec<Vec<State>>,
@@ -46,12 +46,12 @@ impl<'a> Segment<'a> {
         cleaned: &mut [Cleaned],
     ) -> Self {
         let hops = cleaned.len() / streams.len();
-        let answer = |step: usize| {
+        let forward = |stride: usize| {
             let seen: Vec<_> =
-                streams.iter().map(|s| seen_by_chunks(&s.heard[step].features)).collect();
+                streams.iter().map(|s| seen_by_chunks(&s.strides[stride].features)).collect();
             network.forward(seen.as_flattened().as_flattened())
         };
-        let results: Vec<_> = (0..hops / 2).map(answer).collect();
+        let results: Vec<_> = (0..hops / 2).map(forward).collect();
 
         let mut states = Vec::new();
         for (index, (stream, cleaned)) in
@@ -70,23 +70,23 @@ impl<'a> Segment<'a> {
     }
 
     /// Adds the gradient to the network's parameters.
-    pub fn backward(mut self, slopes: &[Cleaned]) {
-        let mut of_states: Vec<State> = bytemuck::zeroed_vec(self.streams.len());
+    pub fn backward(mut self, gradients: &[Cleaned]) {
+        let mut d_states: Vec<State> = bytemuck::zeroed_vec(self.streams.len());
         let hops = 2 * self.results.len();
-        for (step, results) in self.results.iter().enumerate().rev() {
-            let mut of_results: Vec<Results> = bytemuck::zeroed_vec(self.streams.len());
+        for (stride, results) in self.results.iter().enumerate().rev() {
+            let mut d_results: Vec<Results> = bytemuck::zeroed_vec(self.streams.len());
             for (index, stream) in self.streams.iter().enumerate() {
-                for hop in [2 * step + 1, 2 * step] {
+                for hop in [2 * stride + 1, 2 * stride] {
                     self.filter.backward(
                         &stream.given(hop, &by_stream(results)[index]),
                         &self.states[index][hop],
-                        &slopes[index * hops + hop],
-                        &mut of_states[index],
-                        &mut of_results[index],
+                        &gradients[index * hops + hop],
+                        &mut d_states[index],
+                        &mut d_results[index],
                     );
                 }
             }
-            self.network.backward(bytemuck::cast_slice(&of_results));
+            self.network.backward(bytemuck::cast_slice(&d_results));
         }
     }
 }

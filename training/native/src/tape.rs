@@ -26,7 +26,7 @@ struct Aligned(Bands);
 struct Record {
     operations: Vec<Operation>,
     values: Vec<Aligned>,
-    slopes: Vec<Aligned>,
+    gradients: Vec<Aligned>,
 }
 
 #[derive(Default)]
@@ -67,39 +67,40 @@ impl Tape {
         Value(self, record.values.len() - 1)
     }
 
-    /// Finds every value's slope, from those of the results.
+    /// Finds every value's gradient, from those of the results.
     pub fn rewind<'a>(&self, results: impl IntoIterator<Item = (Value<'a>, Bands)>) {
-        let Record { operations, values, slopes } = &mut *self.0.borrow_mut();
-        slopes.clear();
-        slopes.resize(values.len(), Aligned([0.0; TRAINED_BANDS]));
-        for (result, slope) in results {
-            raise(&mut slopes[result.1], |at| slope[at]);
+        let Record { operations, values, gradients } = &mut *self.0.borrow_mut();
+        gradients.clear();
+        gradients.resize(values.len(), Aligned([0.0; TRAINED_BANDS]));
+        for (result, gradient) in results {
+            raise(&mut gradients[result.1], |at| gradient[at]);
         }
         for (index, operation) in operations.iter().enumerate().rev() {
-            let (slopes, later) = slopes.split_at_mut(index);
-            let slope = &later[0].0;
+            let (gradients, later) = gradients.split_at_mut(index);
+            let gradient = &later[0].0;
             match *operation {
                 Operation::Given => {}
                 Operation::Sum(a, b, factor) => {
-                    raise(&mut slopes[a], |at| slope[at]);
-                    raise(&mut slopes[b], |at| slope[at] * factor);
+                    raise(&mut gradients[a], |at| gradient[at]);
+                    raise(&mut gradients[b], |at| gradient[at] * factor);
                 }
                 Operation::Product(a, b, factor, term) => {
                     let (first, second) = (&values[a].0, &values[b].0);
-                    raise(&mut slopes[a], |at| slope[at] * factor * second[at]);
-                    raise(&mut slopes[b], |at| slope[at] * factor * first[at]);
-                    raise(&mut slopes[term], |at| slope[at]);
+                    raise(&mut gradients[a], |at| gradient[at] * factor * second[at]);
+                    raise(&mut gradients[b], |at| gradient[at] * factor * first[at]);
+                    raise(&mut gradients[term], |at| gradient[at]);
                 }
                 Operation::Quotient(a, b) => {
                     let (divisor, quotient) = (&values[b].0, &values[index].0);
-                    let over = each(|at| slope[at] / divisor[at]);
-                    raise(&mut slopes[a], |at| over[at]);
-                    raise(&mut slopes[b], |at| -over[at] * quotient[at]);
+                    let over = each(|at| gradient[at] / divisor[at]);
+                    raise(&mut gradients[a], |at| over[at]);
+                    raise(&mut gradients[b], |at| -over[at] * quotient[at]);
                 }
                 Operation::Larger(a, b) => {
-                    let first = each(|at| f32::from(values[a].0[at] > values[b].0[at]) * slope[at]);
-                    raise(&mut slopes[a], |at| first[at]);
-                    raise(&mut slopes[b], |at| slope[at] - first[at]);
+                    let first =
+                        each(|at| f32::from(values[a].0[at] > values[b].0[at]) * gradient[at]);
+                    raise(&mut gradients[a], |at| first[at]);
+                    raise(&mut gradients[b], |at| gradient[at] - first[at]);
                 }
             }
         }
@@ -107,8 +108,8 @@ impl Tape {
 }
 
 #[inline(always)]
-fn raise(slope: &mut Aligned, by: impl Fn(usize) -> f32) {
-    slope.0 = each(|at| slope.0[at] + by(at));
+fn raise(gradient: &mut Aligned, by: impl Fn(usize) -> f32) {
+    gradient.0 = each(|at| gradient.0[at] + by(at));
 }
 
 impl Value<'_> {
@@ -117,8 +118,8 @@ impl Value<'_> {
     }
 
     /// After [`Tape::rewind`].
-    pub fn slope(self) -> Bands {
-        self.0.0.borrow().slopes[self.1].0
+    pub fn gradient(self) -> Bands {
+        self.0.0.borrow().gradients[self.1].0
     }
 
     pub fn constant(self, value: f32) -> Self {

@@ -1,6 +1,6 @@
-"""What every maker of sound works with: chance, a sample rate, the recordings, and effects.
+"""Random choices and effects, from which every voice and noise is made.
 
-Signals are float32 at the studio's rate. Each effect returns a new signal.
+Signals are float32 at the augmenter's rate. Each effect returns a new signal.
 """
 
 from collections.abc import Callable, Mapping
@@ -43,7 +43,7 @@ def fitted(x: np.ndarray, length: int) -> np.ndarray:
     return np.pad(x[:length], (0, max(0, length - len(x))))
 
 
-class Studio:
+class Augmenter:
     def __init__(self, seed: list[int], rate_hz: int, corpus: Corpus) -> None:
         self.random, self.rate_hz, self.corpus = np.random.default_rng(seed), rate_hz, corpus
 

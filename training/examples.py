@@ -1,0 +1,191 @@
+"""An endless supply of fresh mixtures, in the form that the engine sees. A seed fixes them all."""
+
+import functools
+from typing import NamedTuple
+
+import hard_cases
+import numpy as np
+import soxr
+from augmentation import Augmenter, amplitude, fitted
+from corpus import Corpus
+from mixtures import mixture
+from native import BANDS, HOPS_PER_S, TREBLE_POINTS, Inputs, Native
+from noises import noise
+from scipy import fft
+from voices import Voice, voice
+
+# The gradient runs through a segment of 2 s, and the memory on to the next.
+SEGMENT_STRIDES = 256
+NARROW_HZ, WIDE_HZ = 16000, 40000
+# The rates that a mixture may end at, and how often. The engine's grid is the same at all.
+FINAL_RATES_HZ = {
+    NARROW_HZ: {16000: 92, 8000: 8},
+    WIDE_HZ: {40000: 80, 32000: 5, 22000: 12, 8000: 3},
+}
+# As over all other examples, or the network would keep a voice better at some rates than at others.
+HARD_RATES_HZ = {40000: 45, 32000: 4, 22000: 12, 16000: 35, 8000: 4}
+# The first band of each point above 8 kHz, and the end of the last.
+TREBLE_EDGES = np.array([64, 72, 80, 88, 96, 112, 128, 144, 160])
+# Making a voice or a noise takes longer than mixing, so each is used this often, with others.
+REUSES, REUSE_GAP = 6, 4
+# The engine's mix at a high setting, and at the usual one. Lost voice always counts at the high
+# one, or the network would learn to cut holes. So are hard cases.
+REDUCTIONS_DB, REVERBS_DB = (40, 18), (18, 12)
+USUAL_SHARE = 0.55
+# Against that for a tail, the weight of the whole power of a hard case's noise. In all examples, it
+# would thin the voice.
+WHOLE_NOISE_WEIGHT = 0.3
+# A hard case is there for its first moment above all.
+OPENING_S, OPENING_WEIGHT = 0.25, 6
+# On a timeline a clip opens out of digital silence. The network rests through any more than this.
+SILENCE_S = 1.0
+
+
+class Task(NamedTuple):
+    """What one of a batch's streams always holds."""
+
+    rate_hz: int
+    segments: int
+    is_live: bool = False
+    dereverberates: bool = False
+    is_hard: bool = False  # at either latency
+    weight: float = 1
+    is_usual: bool = False  # mixed at the usual Reduction or Reverb
+
+
+TASKS = [
+    Task(WIDE_HZ, 1, is_hard=True, weight=6),
+    Task(NARROW_HZ, 2),
+    Task(NARROW_HZ, 4),
+    Task(WIDE_HZ, 3),
+    Task(NARROW_HZ, 3),
+    Task(NARROW_HZ, 5),
+    Task(WIDE_HZ, 5),
+    Task(WIDE_HZ, 5, is_hard=True, weight=3.5),
+    Task(NARROW_HZ, 6),
+    Task(NARROW_HZ, 4, is_live=True),
+    Task(WIDE_HZ, 2, is_live=True),
+    Task(WIDE_HZ, 4),
+    Task(NARROW_HZ, 3, dereverberates=True),
+    Task(WIDE_HZ, 3, dereverberates=True, is_hard=True, weight=5),
+    Task(NARROW_HZ, 4, dereverberates=True),
+    Task(WIDE_HZ, 4, is_live=True, dereverberates=True),
+]
+
+
+class Target(NamedTuple):
+    """What the loss needs, by hop of the filter's output."""
+
+    noisy: np.ndarray  # [hop, part, band]
+    clean: np.ndarray
+    # [hop, 3, point]: the mean power of the noisy bands, of the clean ones, and their product
+    treble: np.ndarray
+    floor: np.ndarray  # how much of the input is mixed back in at a high setting
+    mix_floor: np.ndarray  # and at the setting that the example is mixed at
+    weight: np.ndarray  # how much lost voice and noise left in a pause count
+    whole_weight: np.ndarray  # how much the whole power that is left counts
+
+
+class Example(NamedTuple):
+    inputs: Inputs
+    target: Target
+
+    def segment(self, index: int) -> "Example":
+        strides = slice(index * SEGMENT_STRIDES, (index + 1) * SEGMENT_STRIDES)
+        hops = slice(2 * strides.start, 2 * strides.stop)
+        found, observed = self.inputs.strides[strides], self.inputs.observed[hops]
+        inputs = self.inputs._replace(strides=found, observed=observed)
+        return Example(inputs, Target(*(part[hops] for part in self.target)))
+
+
+def bands_of(samples: np.ndarray, rate_hz: int) -> np.ndarray:
+    """The engine's filter bank, from the frame that ends two hops before the stream starts."""
+    hop = rate_hz // HOPS_PER_S
+    window = np.sin(np.pi * (np.arange(2 * hop, dtype=np.float32) + 0.5) / (2 * hop)) / hop**0.5
+    frames = np.lib.stride_tricks.sliding_window_view(np.pad(samples, (3 * hop, 0)), 2 * hop)
+    bands = fft.rfft(frames[::hop] * window)
+    return np.pad(bands, [(0, 0), (0, BANDS - hop)]) if hop < BANDS else bands
+
+
+def parts(bands: np.ndarray) -> np.ndarray:
+    return np.stack([bands.real[:, :BANDS], bands.imag[:, :BANDS]], axis=1)
+
+
+def treble_sums(noisy: np.ndarray, clean: np.ndarray) -> np.ndarray:
+    noisy, clean = (x[:, BANDS : TREBLE_EDGES[-1]].view(np.float32) for x in (noisy, clean))
+    point = np.searchsorted(TREBLE_EDGES, BANDS + np.arange(noisy.shape[1]) // 2, "right") - 1
+    to_points = (np.eye(TREBLE_POINTS)[point] / np.diff(TREBLE_EDGES)).astype(np.float32)
+    return np.stack([x @ to_points for x in (noisy * noisy, clean * clean, noisy * clean)], axis=1)
+
+
+def example(
+    native: Native, task: Task, noisy: np.ndarray, clean: np.ndarray, rate_hz: int
+) -> Example:
+    strides = task.segments * SEGMENT_STRIDES
+    length = (2 * strides + 1) * rate_hz // HOPS_PER_S
+    # The same sound then gives the same bands at every rate.
+    noisy, clean = (fitted(x, length) * (NARROW_HZ / rate_hz) ** 0.5 for x in (noisy, clean))
+    noisy_bands, clean_bands = bands_of(noisy, rate_hz), bands_of(clean, rate_hz)
+    # The first stride comes with the second hop. Unless live, the bands wait two and lag one more.
+    taken, put_out = (slice(at, at + 2 * strides) for at in ((3, 3) if task.is_live else (1, 0)))
+    found, noisy_parts = native.extract(noisy, rate_hz, strides), parts(noisy_bands)
+    treble = treble_sums(noisy_bands[taken], clean_bands[taken])
+    settings_db = REVERBS_DB if task.dereverberates else REDUCTIONS_DB
+    floor, mix_floor = (
+        np.full((2 * strides, 1), amplitude(-settings_db[at]), np.float32)
+        for at in (0, task.is_usual)
+    )
+    weight = np.full(2 * strides, task.weight, np.float32)
+    opening = int(np.argmax(noisy != 0)) * HOPS_PER_S // rate_hz
+    weight[opening:][: int(OPENING_S * HOPS_PER_S)] *= OPENING_WEIGHT if task.is_hard else 1
+    whole_share = 1 if task.dereverberates else WHOLE_NOISE_WEIGHT * task.is_hard
+    whole_weight = np.full_like(weight, task.weight * whole_share)
+    bands = noisy_parts[put_out], parts(clean_bands[put_out])
+    return Example(
+        Inputs(found, noisy_parts[taken], task.is_live, task.dereverberates),
+        Target(*bands, treble, floor, mix_floor, weight, whole_weight),
+    )
+
+
+class Stream:
+    """One stream of the batch, which takes example after example of one task."""
+
+    def __init__(self, seed: list[int], task: Task, corpus: Corpus, native: Native) -> None:
+        self.seed, self.task, self.corpus, self.native = seed, task, corpus, native
+        self.length = (2 * task.segments * SEGMENT_STRIDES + 1) * task.rate_hz // HOPS_PER_S
+        # One more than lie between two uses.
+        cached = functools.lru_cache(REUSES * REUSE_GAP + 1)
+        self.voice, self.noise = cached(self.make_voice), cached(self.make_noise)
+
+    def aug(self, purpose: int, index: int) -> Augmenter:
+        return Augmenter([*self.seed, purpose, index], self.task.rate_hz, self.corpus)
+
+    def make_voice(self, index: int) -> Voice:
+        if self.task.is_hard:
+            return hard_cases.voice(
+                self.aug(0, index), self.length, 0.85 if self.task.dereverberates else 0.35
+            )
+        return voice(self.aug(0, index), self.length, 0.75 if self.task.dereverberates else 0.25)
+
+    def make_noise(self, index: int) -> np.ndarray:
+        return (hard_cases.noise if self.task.is_hard else noise)(self.aug(1, index), self.length)
+
+    def example(self, index: int) -> Example:
+        aug, (first, use) = self.aug(2, index), divmod(index, REUSES)
+        sounds = self.voice(first + use * REUSE_GAP), self.noise(first + (REUSES - use) * REUSE_GAP)
+        if (task := self.task).is_hard:
+            (in_room, dried), background = sounds
+            presence, quieter = aug.chance(0.92), aug.log_uniform(0.01, 0.5)
+            noisy = in_room * presence + background * (quieter if task.dereverberates else 1)
+            clean = (dried if task.dereverberates else in_room) * presence
+            task = task._replace(is_live=aug.chance(0.5))
+        else:
+            noisy, clean = mixture(aug, *sounds, task.dereverberates)
+            task = task._replace(is_usual=aug.chance(USUAL_SHARE))
+        rate_hz = aug.pick(HARD_RATES_HZ if task.is_hard else FINAL_RATES_HZ[aug.rate_hz])
+        if rate_hz != aug.rate_hz:
+            noisy, clean = (soxr.resample(x, aug.rate_hz, rate_hz) for x in (noisy, clean))
+        if task.is_hard and aug.chance(0.3):
+            lead = int(min(aug.uniform(0, 1.6), SILENCE_S) * rate_hz)
+            noisy, clean = (np.pad(x, (lead, 0)) for x in (noisy, clean))
+        return example(self.native, task, noisy, clean, rate_hz)
