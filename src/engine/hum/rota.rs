@@ -2,12 +2,9 @@
 //! finds them, and the time between costs nothing.
 
 /// At the start of a stream, after digital silence, and when a tone has come or gone.
-const LONG_SPELL_S: f64 = 4.5;
+const LONG_SPELL_S: f64 = 20.0;
 const SPELL_S: f64 = 0.83;
-const REST_S: f64 = 1.6;
-/// The rests are longer once nothing new has been found for this long.
-const PATIENCE_S: f64 = 20.0;
-const LONG_REST_S: f64 = 4.0;
+const REST_S: f64 = 4.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Duty {
@@ -56,12 +53,11 @@ impl Rota {
 
     pub fn advance(&mut self, frame_s: f64) {
         self.left_s -= frame_s;
-        let rest_s = if self.fruitless_s > PATIENCE_S { LONG_REST_S } else { REST_S };
         (self.duty, self.left_s) = match self.duty {
             Duty::Rest if self.left_s <= 0.0 && self.is_eager() => (Duty::Begin, LONG_SPELL_S),
             Duty::Rest if self.left_s <= 0.0 => (Duty::Begin, SPELL_S),
             Duty::Rest => (Duty::Rest, self.left_s),
-            Duty::Finish => (Duty::Rest, rest_s),
+            Duty::Finish => (Duty::Rest, REST_S),
             _ if self.left_s <= 0.0 => (Duty::Finish, 0.0),
             _ => (Duty::Search, self.left_s),
         };
