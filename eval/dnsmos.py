@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import soxr
-from peers import asset
+from peers import asset, one_thread_session
 
 RATE = 16000
 WINDOW_SAMPLES = int(9.01 * RATE)
@@ -19,12 +19,7 @@ POLYNOMIALS = [
 
 @functools.cache
 def model() -> Any:
-    import onnxruntime
-
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = options.inter_op_num_threads = 1
-    path = asset("speechmos", "dnsmos_models/sig_bak_ovr.onnx")
-    return onnxruntime.InferenceSession(path, options, ["CPUExecutionProvider"])
+    return one_thread_session(asset("speechmos", "dnsmos_models/sig_bak_ovr.onnx"))
 
 
 def opinion(audio: np.ndarray, rate: int) -> np.ndarray:

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from arguments import parser_with_program
 from data import recordings
-from kept_voice import RATE, at_level, read
 from score import cleaned, quality
+from takes import RATE, at_level, read
 
 VOICE_DB, HISS_DB, THRESHOLD_DB = -23, -45, -43
 FRAME_S, HOLD_S = 0.005, 0.15
