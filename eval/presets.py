@@ -16,7 +16,7 @@ from data import recordings
 from score import mean_scores, through_kalmer
 
 RATE = 48000
-PRESETS = ["podcast", "gentle", "heavy-hiss", "noisy-room", "singing", "echoing-room"]
+PRESETS = ["podcast", "gentle", "heavy-hiss", "noisy-room", "singing", "echoing-room", "studio"]
 
 
 def with_loud_hiss(voices: list[Path], folder: Path) -> list[Path]:

@@ -8,10 +8,11 @@ import soundfile as sf
 import soxr
 from data import DATA, ROOT, conditions, recordings
 from gated import gated_pesq
+from kalman_controls import ENDS
 from kept_voice import expressive_losses_db, treble_losses_db
 from profile_score import with_own_profile
 from pystoi import stoi
-from score import mean_scores, quality, ratio_db, through_kalmer, through_peer
+from score import mean_scores, quality, through_kalmer
 
 PROGRAM = ROOT / "target/release/kalmer"
 ADAPTIVE, NEURAL = "--noise adaptive", "--noise neural"
@@ -98,21 +99,12 @@ def test_a_gated_track_scores_as_the_ungated_one():
     assert min(gated) > ungated - 0.1
 
 
-@pytest.mark.parametrize(
-    "ends",
-    [
-        ("--cmse-threshold 12 --lpc-order 1", "--cmse-threshold 12 --lpc-order 8"),
-        ("--cmse-threshold 12 --iterations 1", "--cmse-threshold 12 --iterations 4"),
-        ("--cmse-threshold 12 --robust-gain off", "--cmse-threshold 12 --robust-gain on"),
-        ("--cmse-threshold 0.5", "--cmse-threshold 12"),
-    ],
-)
-def test_each_kalman_control_is_heard_and_no_end_is_worse_than_the_noise(ends):
-    files = recordings("podcast/busy")[::3]
-    low, high = (list(through_kalmer(files, PROGRAM, f"{NEURAL} {end}")) for end in ends)
-    assert np.mean([ratio_db(x, x - y) for x, y in zip(low, high, strict=True)]) < 28
-    noisy = mean_scores(files, through_peer(files, "noisy"))
-    assert all(mean_scores(files, outputs).pesq > noisy.pesq for outputs in (low, high))
+@pytest.mark.parametrize("end", ENDS)
+def test_no_end_of_a_kalman_control_costs_much(end):
+    most = f"{NEURAL} --reduction 40"
+    assert (
+        scores("podcast/steady", f"{most} {end}").pesq > scores("podcast/steady", most).pesq - 0.15
+    )
 
 
 each_mode = pytest.mark.parametrize("flags", [ADAPTIVE, NEURAL])

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import soundfile as sf
 import soxr
+from native import Native
 from scipy import ndimage, signal
 
 MANIFEST = Path(__file__).with_name("sources.toml")
@@ -29,7 +30,7 @@ class Source(NamedTuple):
     clips: list[np.ndarray]
 
 
-# By kind: speech, singing, calls, wails, noise, clicks and rooms.
+# By kind: speech, singing, calls, wails, noise, music, clicks and rooms.
 Corpus = dict[str, list[Source]]
 
 
@@ -71,10 +72,12 @@ def without_rumble(speech: np.ndarray, rate_hz: int) -> np.ndarray:
     return speech - low * ndimage.uniform_filter1d(pauses, margin // 2)
 
 
-def read(path: Path, kind: str, rate_hz: int) -> list[np.ndarray]:
+def read(path: Path, kind: str, rate_hz: int, engine: Native | None) -> list[np.ndarray]:
     if path.suffix == ".g722" and path.stat().st_size < 12000:  # a prompt of under 1.5 s
         return []
     sound = decode(path, rate_hz)
+    if engine:
+        sound = engine.denoised(sound, rate_hz, FLOOR_CUT_DB)
     pieces = np.array_split(sound, max(1, len(sound) // (10 * rate_hz)))
     pieces = [piece for piece in pieces if np.abs(piece).max() > 1e-3]
     if kind in ("speech", "singing", "calls"):
@@ -96,27 +99,34 @@ def files_of(entry: dict[str, Any], data: Path, work: Path) -> list[Path]:
     return files
 
 
-def clips_of(files: list[Path], kind: str, rate_hz: int, cache: Path) -> list[np.ndarray]:
+def clips_of(
+    files: list[Path], kind: str, rate_hz: int, cache: Path, engine: Native | None
+) -> list[np.ndarray]:
     # The clips depend on the code that cleans them, too.
     code = Path(__file__).read_bytes()
-    key = repr([code, kind, rate_hz, [(path.name, path.stat().st_size) for path in files]])
+    key = repr(
+        [code, kind, rate_hz, bool(engine), [(path.name, path.stat().st_size) for path in files]]
+    )
     stored = cache / f"{hashlib.sha256(key.encode()).hexdigest()[:16]}.npz"
     if not stored.exists():
-        clips = [clip for path in files for clip in read(path, kind, rate_hz)]
+        clips = [clip for path in files for clip in read(path, kind, rate_hz, engine)]
         cache.mkdir(parents=True, exist_ok=True)
         np.savez(stored.with_suffix(".part.npz"), *clips)
         stored.with_suffix(".part.npz").replace(stored)
     return list(np.load(stored).values())
 
 
-def load(data: Path, work: Path, manifest: Path = MANIFEST) -> tuple[Corpus, Corpus]:
+def load(
+    data: Path, work: Path, engine: Native, manifest: Path = MANIFEST
+) -> tuple[Corpus, Corpus]:
     """The training and the validation corpus."""
     training: Corpus = {}
     held_out: Corpus = {}
     for kind, entries in tomllib.loads(manifest.read_text()).items():
         for entry in entries:
             rate_hz = 2 * entry.get("top_hz", FULL_RATE_HZ // 2)
-            clips = clips_of(files_of(entry, data, work), kind, rate_hz, work / "cache")
+            files, cleaner = files_of(entry, data, work), engine if entry.get("noisy") else None
+            clips = clips_of(files, kind, rate_hz, work / "cache", cleaner)
             # The last clips are held out together, so that speakers and keyboards stay apart.
             kept = len(clips) - round(HELD_OUT_SHARE * len(clips))
             for corpus, part in [(training, clips[:kept]), (held_out, clips[kept:])]:

@@ -1,13 +1,23 @@
 #!/usr/bin/env bash
 # Unpacks into the folder given the Debian 12 recordings that the shipped weights were trained on.
+# The ensembles need `fluidsynth`, and the Python of requirements.txt.
 set -euo pipefail
+here=$(realpath "$(dirname "$0")")
 mkdir -p "$1" && cd "$1"
-apt-get download festvox-ru asterisk-core-sounds-{it,ru}-g722 sonic-pi-samples
+apt-get download festvox-ru asterisk-core-sounds-{it,ru}-g722 sonic-pi-samples naev-data \
+    fluidr3mono-gm-soundfont
 for package in ./*.deb; do dpkg --extract "$package" packages; done
 mv packages/usr/share/festival/voices/russian/*/wav festvox-ru
 mv packages/usr/share/asterisk/sounds/it_* asterisk-it
 mv packages/usr/share/asterisk/sounds/ru_* asterisk-ru
 mv packages/usr/share/sonic-pi/samples sonic-pi
+# The other tracks are under the GPL or CC BY-SA alone.
+mkdir naev
+for track in ambient{1,2,2_5,3} automat battlesomething{1,2} collective{1,2} empire{1,2} flf_battle1 \
+    intrigue intro landing_sinister nebu_battle{1,2} sirius1 tension upbeat zalek{1,2} ambiphonic void_sensor; do
+    mv "$(find packages -path "*/snd/music/$track.ogg")" naev
+done
+python "$here/ensembles.py" packages/usr/share/sounds/sf3/FluidR3Mono_GM.sf3 ensembles
 # These are not speech, and those are too like a voice to count as noise.
 rm -r asterisk-*/{silence,*2tone*,beep*,tt-monkeys.*} sonic-pi/{ambi_choir,bass_voxy}*
 rm -r packages ./*.deb

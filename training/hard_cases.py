@@ -10,6 +10,7 @@ import synthetic
 import voices
 from augmentation import Augmenter, add_at, amplitude, rms
 from voices import Voice
+from words import word_gain
 
 
 def from_mid_word(aug: Augmenter, seconds: float) -> np.ndarray:
@@ -26,6 +27,14 @@ def words(aug: Augmenter) -> np.ndarray:
 
 def consonant(aug: Augmenter) -> np.ndarray:
     return np.concatenate([synthetic.fricative(aug), from_mid_word(aug, aug.uniform(0.3, 1))])
+
+
+def creaky_ending(aug: Augmenter) -> np.ndarray:
+    speech, frame = from_mid_word(aug, aug.uniform(0.6, 1.5)), aug.samples(0.032)
+    power = aug.frame_powers(speech, 0.032)
+    end = frame * (1 + np.flatnonzero(power >= 0.3 * power.max())[-1])
+    creak = synthetic.creak(aug, speech[end - frame : end]) * amplitude(aug.uniform(-18, -3))
+    return np.concatenate([aug.faded(speech[:end], 0.005), creak])
 
 
 def note(aug: Augmenter) -> np.ndarray:
@@ -58,7 +67,7 @@ def voice(aug: Augmenter, length: int, room_chance: float) -> Voice:
     is_short = length < aug.samples(3)
     kinds = {words: 9 if is_short else 5, consonant: 3, note: 4 if is_short else 2.5}
     kinds |= {synthetic.hummed: 3, call: 1 if is_short else 4, phrase: 1 if is_short else 3}
-    kinds |= {bass_note: 2, break_into_song: 1 if is_short else 4}
+    kinds |= {creaky_ending: 2, bass_note: 2, break_into_song: 1 if is_short else 4}
     at = 0 if aug.chance(0.8 if is_short else 0.3) else aug.samples(aug.log_uniform(0.3, 5))
     track, song = np.zeros((2, length), np.float32)
     while at < length:
@@ -72,7 +81,8 @@ def voice(aug: Augmenter, length: int, room_chance: float) -> Voice:
         at += len(sound) + aug.samples(aug.log_uniform(0.3, 2.5)) * aug.chance(0.85)
     # Further off than elsewhere, since a loud tail is the hardest to tell from the voice.
     direct_db = aug.random.triangular(-7, 0, 18) if aug.chance(room_chance) else None
-    return voices.placed(aug, track, song, aug.tone_db(aug.uniform(0, 3), 0), direct_db)
+    placed = voices.placed(aug, track, song, aug.tone_db(aug.uniform(0, 3), 0), direct_db)
+    return Voice(*placed, word_gain(aug, track, song))
 
 
 def noise(aug: Augmenter, length: int) -> np.ndarray:
@@ -89,7 +99,7 @@ def noise(aug: Augmenter, length: int) -> np.ndarray:
         start = aug.whole(0, length * 3 // 4)
         floor[start:] += clicks[start:]
     if aug.chance(0.4):
-        buzz = noises.hum(aug, length)
+        buzz = aug.pick({noises.hum: 4, noises.phone_buzz: 1})(aug, length)
         start = aug.whole(0, length // 2) * aug.chance(0.75)
         floor[start:] += buzz[start:] * (amplitude(aug.uniform(-24, -3)) / rms(buzz))
     return floor

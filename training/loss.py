@@ -1,9 +1,10 @@
 """How far the filter's output is from the clean voice, whose active level is 1.
 
-Six measures add up: the error in compressed spectra; a disturbance in loudness after PESQ
+Seven measures add up: the error in compressed spectra; a disturbance in loudness after PESQ
 (Rix et al.), as Martín-Doñas et al. made it a loss; the match of envelopes after STOI
 (Taal et al.); the share of the voice that is lost where it stands clear of the noise; how
-low such a voice's SNR is put; and the power that is left in pauses.
+low such a voice's SNR is put; the power that is left in pauses; and the loudest of what leaks
+through there. Sensitivity trades the weights of the voice's measures for those of the noise's.
 """
 
 import functools
@@ -12,18 +13,26 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
+from dataset import NARROW_HZ, Target
 from jax import Array
 from native import BANDS, TREBLE_POINTS
 from network import POINTS
-
-from examples import NARROW_HZ, Target
 
 FRAME_SAMPLES = 512
 WINDOW = np.hanning(FRAME_SAMPLES + 1)[:-1].astype(np.float32)
 BIN_HZ = np.fft.rfftfreq(FRAME_SAMPLES, 1 / NARROW_HZ)
 COMPRESSION = 0.3
 # Losing the voice is worse than leaving noise.
-LOST_VOICE_WEIGHT = 1.4
+LOST_VOICE_WEIGHT = 1.3
+# How many times each weight doubles from the default Sensitivity to the highest.
+SPECTRAL_OCTAVES, KEPT_OCTAVES, LEFT_OCTAVES, LEAK_OCTAVES = -0.6, -1.8, 0.7, 1.5
+# What keeping a breath counts for, against a word, from the default Sensitivity up.
+BREATH_WEIGHT = 0.3
+# Narrow where most bursts lie, below 4 kHz.
+LEAK_EDGES = [0, 2, 4, 8, 12, 18, 26, 40, BANDS]
+TO_LEAK_ZONES = np.eye(len(LEAK_EDGES) - 1, dtype=np.float32).repeat(np.diff(LEAK_EDGES), axis=0)
+# Against the voice's active level: a frame with this power is half a pause.
+PAUSE_POWER = 0.004
 TREBLE_WEIGHT = 0.25
 TREBLE_FRAME_HOPS = 4
 KEPT_FRAME_HOPS, PAUSE_FRAME_HOPS = 4, 16
@@ -67,9 +76,10 @@ class Losses(NamedTuple):
     lost: Array
     buried: Array
     left: Array
+    leak: Array
 
 
-WEIGHTS = np.array([1.0, 0.8, 1.0, 0.8, 0.15, 0.12], np.float32)
+WEIGHTS = np.array([1.0, 0.8, 1.0, 0.7, 0.12, 0.12, 6.0], np.float32)
 
 
 def joined(bands: Array) -> Array:
@@ -91,15 +101,15 @@ def spectra(x: Array) -> tuple[Array, Array, Array]:
     return spectrum.real, spectrum.imag, spectrum.real**2 + spectrum.imag**2 + 1e-4
 
 
-def spectral(clean: tuple[Array, ...], output: tuple[Array, ...]) -> Array:
+def spectral(clean: tuple[Array, ...], output: tuple[Array, ...], lost_weight: Array) -> Array:
     clean_scale, scale = (jnp.exp(jnp.log(x[2]) * (COMPRESSION - 1) / 2) for x in (clean, output))
     excess = jnp.sqrt(output[2]) * scale - jnp.sqrt(clean[2]) * clean_scale
-    magnitude = jnp.where(excess < 0, LOST_VOICE_WEIGHT, 1) * excess**2
+    magnitude = jnp.where(excess < 0, lost_weight, 1) * excess**2
     phase = sum((output[part] * scale - clean[part] * clean_scale) ** 2 for part in (0, 1))
     return (0.8 * magnitude + 0.2 * phase).mean(axis=(1, 2))
 
 
-def spectral_treble(gain: Array, treble: Array) -> Array:
+def spectral_treble(gain: Array, treble: Array, lost_weight: Array) -> Array:
     """The same from each point's powers, which give no phase but do give the error's power."""
     noisy, clean, product = jnp.moveaxis(treble, 2, 0) * (WINDOW**2).sum()
     error = gain * (gain * noisy - 2 * product) + clean
@@ -107,7 +117,7 @@ def spectral_treble(gain: Array, treble: Array) -> Array:
         in_frames(x, TREBLE_FRAME_HOPS) for x in (gain**2 * noisy, clean, error)
     )
     excess = (output + 1e-4) ** (COMPRESSION / 2) - (clean + 1e-4) ** (COMPRESSION / 2)
-    magnitude = jnp.where(excess < 0, LOST_VOICE_WEIGHT, 1) * excess**2
+    magnitude = jnp.where(excess < 0, lost_weight, 1) * excess**2
     phase = error * (output + clean + 1e-4) ** (COMPRESSION - 1)
     return (0.85 * magnitude + 0.15 * phase).mean(axis=(1, 2))
 
@@ -140,6 +150,16 @@ def left_nepers(output: Array, clean: Array, noise: Array, floor: Array, zones: 
     )
     allowed = noise * (floor[:, ::PAUSE_FRAME_HOPS] ** 2 + 1e-4) + 1e-7
     return jnp.log((output + allowed) / (2 * clean + 2 * allowed)).clip(0).mean(axis=2)
+
+
+def leak(output: Array, clean: Array) -> Array:
+    """The loudness let through where the voice is silent. As a root mean square over short frames,
+    it makes one clank count."""
+    to_zones = TO_LEAK_ZONES / TO_LEAK_ZONES.sum(axis=0)
+    output, clean = (in_frames(x.sum(axis=2) @ to_zones, KEPT_FRAME_HOPS) for x in (output, clean))
+    pause = 1 / (1 + (clean @ TO_LEAK_ZONES.mean(axis=0) / PAUSE_POWER) ** 2)
+    excess = ((output + 3e-5) ** 0.25 - (2 * clean + 3e-5) ** 0.25).clip(0).mean(axis=2)
+    return jnp.sqrt((pause * excess**2).mean(axis=1) + 1e-5)
 
 
 def loudness(power: Array) -> Array:
@@ -189,34 +209,43 @@ def envelope(clean_power: Array, power: Array) -> Array:
 
 def losses(cleaned: Array, target: Target) -> Losses:
     """For each stream of what the filter put out."""
-    noisy, clean, treble, floor, mix_floor, weight, whole_weight = map(jnp.asarray, target)
+    noisy, clean, treble, floor, mix_floor, weight, whole_weight, words, trade, robustness = map(
+        jnp.asarray, target
+    )
+    lost_weight = LOST_VOICE_WEIGHT * 2 ** (SPECTRAL_OCTAVES * trade[:, :1, None])
     speech, snr = cleaned[..., : 2 * BANDS].reshape(noisy.shape), cleaned[..., 2 * BANDS :]
     output, mixed = (speech + x[..., None] * (noisy - speech) for x in (floor, mix_floor))
     # Where the SNR is flat, the robust gain is the square of Wiener's.
-    gain = floor + (1 - floor) * (snr / (1 + snr))[..., -TREBLE_POINTS:] ** 2
+    wiener = (snr / (1 + snr))[..., -TREBLE_POINTS:]
+    gain = floor + (1 - floor) * wiener * (1 + robustness[..., None] * (wiener - 1))
 
     clean_spectra, mixed_spectra = spectra(joined(clean)), spectra(joined(mixed))
-    error = spectral(clean_spectra, mixed_spectra) + TREBLE_WEIGHT * spectral_treble(gain, treble)
+    error = spectral(clean_spectra, mixed_spectra, lost_weight)
+    error += TREBLE_WEIGHT * spectral_treble(gain, treble, lost_weight)
     clean_power, noise_power = clean**2, (noisy - clean) ** 2
     lost = lost_share(output * clean, clean_power, noise_power, 5e-4)
     buried = buried_nepers(snr, clean_power, noise_power)
     left = left_nepers(mixed**2, clean_power, noise_power, mix_floor, PAUSE_ZONES)
     # Most of the power can lie in one harmonic or in rumble, which a mean of zones hardly sees.
     whole = left_nepers(mixed**2, clean_power, noise_power, mix_floor, 1)
+    leaked = leak(speech**2, clean_power)
     noisy, clean, product = jnp.moveaxis(treble, 2, 0)
     noise = (noisy - 2 * product + clean).clip(0)
     lost += TREBLE_WEIGHT * lost_share(gain * clean, clean, noise, 3e-4)
     left += TREBLE_WEIGHT * left_nepers(gain**2 * noisy, clean, noise, floor, PAUSE_ZONES)
     # A raised weight goes to the voice first.
     left = left * weight[:, ::PAUSE_FRAME_HOPS] ** 0.7 + whole * whole_weight[:, ::PAUSE_FRAME_HOPS]
+    between = BREATH_WEIGHT + (1 - BREATH_WEIGHT) * (-trade).clip(0)
+    kept = weight * (words + (1 - words) * between) * 2 ** (KEPT_OCTAVES * trade)
     return Losses(
         # The root gives nearly clean streams their say.
         jnp.sqrt(error + 1e-3),
         disturbance(clean_spectra[2], mixed_spectra[2]),
         envelope(clean_spectra[2], mixed_spectra[2]),
-        (lost * weight[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
-        (buried * weight[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
-        left.mean(axis=1),
+        (lost * kept[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
+        (buried * kept[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
+        left.mean(axis=1) * 2 ** (LEFT_OCTAVES * trade[:, 0]),
+        leaked * 2 ** (LEAK_OCTAVES * trade[:, 0]),
     )
 
 

@@ -1,6 +1,7 @@
 """Puts a voice and a noise together, and does to them what recorders and platforms do."""
 
 import io
+from typing import NamedTuple
 
 import noises
 import numpy as np
@@ -8,10 +9,14 @@ import soundfile as sf
 from augmentation import Augmenter, amplitude, fitted, high_cut_db, rms
 from scipy import ndimage, signal
 from voices import Voice
+from words import wanted
 
 FRAME_S = 0.002
-# Chatter is known by lying far under the talker, who has mostly been heard by this time.
-CHATTER_FROM_S = 1.5
+
+
+class Noise(NamedTuple):
+    background: np.ndarray
+    bystanders: np.ndarray | None = None
 
 
 def gate_gain(aug: Augmenter, voice: np.ndarray) -> np.ndarray:
@@ -56,18 +61,19 @@ def background(aug: Augmenter, noise: np.ndarray) -> np.ndarray:
 
 
 def mixture(
-    aug: Augmenter, voice: Voice, noise: np.ndarray, dereverberates: bool
+    aug: Augmenter, voice: Voice, noise: Noise, dereverberates: bool, trade: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The noisy stream, and what should be left of it."""
     presence = aug.chance(0.97)
-    clean = (voice.dried if dereverberates else voice.in_room) * presence
-    # The room must show over the noise at times, to be learned.
-    quieter = amplitude(-aug.uniform(0, 25)) if dereverberates and aug.chance(0.7) else 1
-    noisy = voice.in_room * presence + background(aug, noise) * quieter
-    if presence and aug.chance(0.18):
-        start = aug.samples(CHATTER_FROM_S)
-        chatter = noises.chatter(aug, len(noisy) - start)
-        noisy[start:] += chatter * (amplitude(-aug.uniform(16, 32)) / aug.active_rms(chatter))
+    clean = (
+        wanted(aug, voice.dried if dereverberates else voice.in_room, voice.words, trade) * presence
+    )
+    # The room, or other people, must show over the noise at times, to be learned.
+    is_quieter = (dereverberates or noise.bystanders is not None) and aug.chance(0.7)
+    quieter = amplitude(-aug.uniform(0, 25) * is_quieter)
+    noisy = voice.in_room * presence + background(aug, noise.background) * quieter
+    if presence and noise.bystanders is not None:
+        noisy += noise.bystanders
 
     gain = np.ones_like(noisy)
     if presence and aug.chance(0.1):

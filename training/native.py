@@ -4,7 +4,7 @@ import ctypes
 import json
 import subprocess
 from collections.abc import Callable, Sequence
-from ctypes import c_bool, c_size_t, c_void_p
+from ctypes import c_bool, c_float, c_size_t, c_void_p
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +16,8 @@ HOPS_PER_S = 250
 # The filter is trained through up to 8 kHz. Above that, the last points' SNR is a plain gain.
 BANDS = 64
 TREBLE_POINTS = CHUNK_POINTS
-STATE_ROWS = 8
+# Of the filter at its highest order.
+STATE_ROWS = 80
 STRIDE = np.dtype(
     [
         ("features", "f4", (FEATURES, POINTS)),
@@ -27,11 +28,31 @@ STRIDE = np.dtype(
 )
 
 
+class Settings(NamedTuple):
+    """The engine's, in the order of native/'s `Task`. Of the controls, the network is told of
+    Sensitivity alone."""
+
+    is_live: bool = False
+    dereverberates: bool = False
+    robust_gain: bool = True
+    lpc_order: int = 2
+    iterations: int = 2
+    sensitivity_db: float = 0
+    cmse_threshold_db: float = 2
+
+
+class RawSettings(ctypes.Structure):
+    _fields_ = [
+        *[(name, c_bool) for name in Settings._fields[:3]],
+        *[(name, c_size_t) for name in Settings._fields[3:5]],
+        *[(name, c_float) for name in Settings._fields[5:]],
+    ]
+
+
 class Inputs(NamedTuple):
     strides: np.ndarray  # [stride] of STRIDE
     observed: np.ndarray  # [hop, part, band]
-    is_live: bool
-    dereverberates: bool
+    settings: Settings
 
 
 class Memory(NamedTuple):
@@ -53,7 +74,7 @@ class Memory(NamedTuple):
 class RawInputs(ctypes.Structure):
     _fields_ = [
         *[(name, c_void_p) for name in ("strides", "observed", "state")],
-        *[(name, c_bool) for name in ("is_live", "dereverberates")],
+        ("settings", RawSettings),
     ]
 
 
@@ -64,7 +85,7 @@ class Batch(ctypes.Structure):
         ("weight_count", c_size_t),
         ("memory", c_void_p),
         ("streams", ctypes.POINTER(RawInputs)),
-        *[(name, c_size_t) for name in ("stream_count", "stride_count", "iterations")],
+        *[(name, c_size_t) for name in ("stream_count", "stride_count")],
         ("cleaned", c_void_p),
     ]
 
@@ -88,22 +109,30 @@ def address(array: np.ndarray) -> int:
 class Native:
     def __init__(self, library: Path) -> None:
         self.library = ctypes.CDLL(str(library))
-        self.library.extract.argtypes = [c_size_t, c_void_p, c_size_t, c_void_p, c_size_t]
+        self.library.extract.argtypes = [c_size_t, c_void_p, c_void_p, c_size_t, c_void_p, c_size_t]
+        self.library.denoise.argtypes = [c_size_t, c_float, c_void_p, c_size_t]
         self.library.forward.restype = c_void_p
         self.library.backward.argtypes = [c_void_p, c_void_p, c_size_t]
 
-    def extract(self, samples: np.ndarray, rate_hz: int, strides: int) -> np.ndarray:
+    def extract(
+        self, samples: np.ndarray, rate_hz: int, strides: int, settings: Settings
+    ) -> np.ndarray:
         """What a fresh engine makes of `samples`, which must reach a hop beyond the last stride."""
         found = np.zeros(strides, STRIDE)
-        self.library.extract(rate_hz, address(samples), len(samples), address(found), strides)
+        raw = ctypes.byref(RawSettings(*settings))
+        self.library.extract(rate_hz, raw, address(samples), len(samples), address(found), strides)
         return found
+
+    def denoised(self, samples: np.ndarray, rate_hz: int, reduction_db: float) -> np.ndarray:
+        samples = samples.astype(np.float32)
+        self.library.denoise(rate_hz, reduction_db, address(samples), len(samples))
+        return samples
 
     def run(
         self,
         weights: np.ndarray,
         memory: Memory,
         streams: Sequence[Inputs],
-        iterations: int,
         gradient_of: Callable[[np.ndarray], np.ndarray | None],
     ) -> np.ndarray:
         """Moves `memory` on, and returns the gradient of the weights.
@@ -115,14 +144,14 @@ class Native:
         assert len(streams) == len(memory.states) and len(streams) % 4 == 0
         assert all(2 * len(each.strides) == len(each.observed) == 2 * strides for each in streams)
         raw = (RawInputs * len(streams))()
-        for index, (found, observed, is_live, dereverberates) in enumerate(streams):
+        for index, (found, observed, settings) in enumerate(streams):
             arrays = map(address, (found, observed, memory.states[index]))
-            raw[index] = RawInputs(*arrays, is_live, dereverberates)
+            raw[index] = RawInputs(*arrays, RawSettings(*settings))
         gradient = np.zeros_like(weights)
         cleaned = np.zeros((len(streams), 2 * strides, 2 * BANDS + POINTS), np.float32)
         batch = Batch(address(weights), address(gradient), len(weights), address(memory.network))
         batch.streams, batch.stream_count, batch.stride_count = raw, len(streams), strides
-        batch.iterations, batch.cleaned = iterations, address(cleaned)
+        batch.cleaned = address(cleaned)
 
         segment = self.library.forward(ctypes.byref(batch))
         d_cleaned = gradient_of(cleaned)

@@ -6,7 +6,7 @@ import numpy as np
 from jax import Array
 
 # As in the engine's points.rs, features.rs and weights.rs.
-POINTS, FEATURES = 96, 10
+POINTS, FEATURES = 96, 11
 CHUNK_POINTS, MARGIN_POINTS = 8, 2
 CHUNKS = POINTS // CHUNK_POINTS
 WIDTH, HIDDEN, CONTEXT, SQUEEZED = 64, 128, 128, 16
@@ -27,7 +27,7 @@ def gated(name: str, inputs: int, width: int, bias_rows: int = CHUNKS) -> Shapes
 
 # In the order of the weights' file.
 SHAPES: Shapes = {
-    **dense("embed", (CHUNK_POINTS + 2 * MARGIN_POINTS) * FEATURES, WIDTH),
+    **dense("embed", (CHUNK_POINTS + 2 * MARGIN_POINTS) * (FEATURES - 1) + CHUNK_POINTS, WIDTH),
     "first_across": (CHUNKS, CHUNKS, WIDTH),
     **gated("first", WIDTH, WIDTH),
     "middle_across": (CHUNKS, CHUNKS, WIDTH),
@@ -102,10 +102,12 @@ def outputs(weights: np.ndarray, features: np.ndarray) -> Array:
         )[1]
 
     strides, relu = len(features), jax.nn.relu
-    padded = jnp.pad(features, [(0, 0), (0, 0), (MARGIN_POINTS, MARGIN_POINTS)])
+    padded = jnp.pad(features[:, :-1], [(0, 0), (0, 0), (MARGIN_POINTS, MARGIN_POINTS)])
     span = CHUNK_POINTS + 2 * MARGIN_POINTS
     seen = jnp.stack([padded[..., at : at + span] for at in range(0, POINTS, CHUNK_POINTS)], 1)
-    local = relu(layer("embed", seen.reshape(strides, CHUNKS, -1)))
+    # Sensitivity, the last feature, needs no margins.
+    parts = [x.reshape(strides, CHUNKS, -1) for x in (seen, features[:, -1])]
+    local = relu(layer("embed", jnp.concatenate(parts, axis=-1)))
     local += recurrent("first", across("first_across", local))
     local += relu(layer("widen", across("middle_across", local))) @ of["narrow"]
     context = recurrent("context", relu(layer("squeeze", local)).reshape(strides, 1, -1))

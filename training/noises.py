@@ -47,6 +47,25 @@ def hum(aug: Augmenter, length: int) -> np.ndarray:
     return aug.harmonics(pitch_hz * (1 + drift.astype(float)), weights * phases)
 
 
+def phone_buzz(aug: Augmenter, length: int) -> np.ndarray:
+    """A radio's time slots as an amplifier rectifies them: GSM's, DECT's, or others like them."""
+    other_s = aug.log_uniform(0.003, 0.02)
+    period_s, pulse_s = aug.pick(
+        {(4.615e-3, 577e-6): 6, (0.01, 417e-6): 1, (other_s, other_s * aug.uniform(0.04, 0.25)): 2}
+    )
+    slot = np.arange(length) / aug.rate_hz / period_s + aug.uniform(0, 1000)
+    # A pulse that starts between two samples is shared by them.
+    pulses = np.diff(slot // 1 * pulse_s + np.minimum(slot % 1 * period_s, pulse_s), prepend=0)
+    pulses[0] = 0
+    if aug.chance(0.3):  # an idle frame
+        pulses *= slot % 26 >= 1
+    if aug.chance(0.55):
+        on_s = aug.log_uniform(0.02, 0.15)
+        pulses *= slot // 1 * period_s % (on_s * aug.log_uniform(1.4, 5)) < on_s
+    buzz = (pulses * aug.rate_hz).astype(np.float32)
+    return aug.filtered(buzz, low_cut_db(aug.log_uniform(10, 400), 1))
+
+
 def appliance(aug: Augmenter, length: int) -> np.ndarray:
     """A fan, a blender or a microwave: tones and hiss, which may throb."""
     tones, air = hum(aug, length), hiss(aug, length)
@@ -189,17 +208,9 @@ def babble(aug: Augmenter, length: int) -> np.ndarray:
     return aug.filtered(crowd, top_db, room(aug, aug.uniform(-18, -2)))
 
 
-def chatter(aug: Augmenter, length: int) -> np.ndarray:
-    """Stray words and laughs from across a room."""
-    sounds = []
-    for _ in range(4):
-        kind, seconds = aug.pick({"speech": 2, "calls": 1}), aug.log_uniform(0.12, 1)
-        sound = recorded(aug, kind, aug.log_uniform(0.8, 1.4), aug.samples(seconds))
-        sounds.append(aug.faded(sound, 0.03))
-    track = scattered(aug, sounds, aug.log_uniform(0.5, 2), length)
-    tone_db = high_cut_db(aug.uniform(1500, 8000), 1) + aug.tone_db(3, 0)
-    tone_db += low_cut_db(aug.log_uniform(80, 500), 1)
-    return aug.filtered(track, tone_db, room(aug, aug.uniform(-14, 0)))
+def music(aug: Augmenter, length: int) -> np.ndarray:
+    """Instruments alone."""
+    return aug.excerpt(aug.source("music"), aug.log_uniform(0.8, 1.25), length)
 
 
 SHARES = {
@@ -217,9 +228,11 @@ SHARES = {
     creaks: 2,
     rustle: 2,
     beeps: 1.5,
+    phone_buzz: 3,
+    music: 3,
 }
 IN_A_ROOM = dict.fromkeys([typing, events, barks, knocks, creaks, rustle, beeps], 0.6)
-IN_A_ROOM[recording] = 0.3
+IN_A_ROOM |= {recording: 0.3, music: 0.8}
 # A cry that is as loud as the talker is a near voice, and is kept.
 WAILS_UNDER_DB = 9
 
@@ -230,7 +243,7 @@ def noise(aug: Augmenter, length: int) -> np.ndarray:
     kinds = [aug.pick(SHARES) for _ in range(aug.pick({1: 50, 2: 35, 3: 15}))]
     for layer, kind in enumerate(kinds):
         sound = kind(aug, length)
-        if kind not in (hiss, rumble, hum, babble):
+        if kind not in (hiss, rumble, hum, babble, phone_buzz):
             tilt_db = aug.random.normal(kind is typing, 1.8) - 0.5
             is_live = aug.chance(IN_A_ROOM.get(kind, 0))
             echo = room(aug, aug.uniform(-8, 15)) if is_live else None

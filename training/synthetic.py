@@ -130,9 +130,38 @@ def fricative(aug: Augmenter) -> np.ndarray:
     return sound / rms(sound) * amplitude(aug.uniform(-18, 0))
 
 
+def lpc_envelopes(aug: Augmenter, spectra: np.ndarray) -> np.ndarray:
+    """The magnitude of each frame's spectrum without its harmonics."""
+    order, length = 8 + aug.rate_hz // 1000, 2 * (spectra.shape[1] - 1)
+    acf = fft.irfft(np.abs(spectra).astype(float) ** 2)[:, : order + 1]
+    acf *= np.exp(-0.5 * (2 * np.pi * 50 * np.arange(order + 1) / aug.rate_hz) ** 2)
+    lpc, error = np.eye(1, order + 1).repeat(len(acf), 0), acf[:, 0] * (1 + 1e-6) + 1e-12
+    for stage in range(1, order + 1):  # Levinson's recursion, on all frames at once
+        reflection = -(lpc[:, :stage] * acf[:, stage:0:-1]).sum(axis=1) / error
+        lpc[:, : stage + 1] += reflection[:, None] * lpc[:, stage::-1]
+        error *= 1 - reflection**2
+    return (np.sqrt(error)[:, None] / np.abs(fft.rfft(lpc, length))).astype(np.float32)
+
+
+def creak(aug: Augmenter, vowel: np.ndarray) -> np.ndarray:
+    """Slow, uneven pulses through the mouth as it stands in `vowel`, a frame of even length."""
+    pulses, gap_s = aug.silence(aug.uniform(0.15, 0.5)), aug.log_uniform(0.012, 0.035)
+    places = np.cumsum(gap_s * np.exp(aug.white(60) * aug.uniform(0.03, 0.35))) - gap_s / 2
+    places = (places.clip(0) * aug.rate_hz).astype(int)
+    pulses[places[places < len(pulses)]] = np.exp(aug.white(60) * 0.25)[places < len(pulses)]
+    # The mouth rings after a pulse and not before it, as the folded cepstrum gives.
+    envelope = lpc_envelopes(aug, fft.rfft(vowel * np.hanning(len(vowel)))[None])[0]
+    cepstrum = fft.irfft(np.log(envelope + 1e-9))[: len(vowel) // 2]
+    cepstrum[1:] *= 2
+    sound = aug.filtered(
+        pulses, aug.tone_db(2, 0), fft.irfft(np.exp(fft.rfft(cepstrum, len(vowel))))
+    )
+    return sound / rms(sound)
+
+
 def whispered(aug: Augmenter, speech: np.ndarray) -> np.ndarray:
     """An LPC vocoder that is driven by noise alone."""
-    hop, order = aug.samples(0.016), 8 + aug.rate_hz // 1000
+    hop = aug.samples(0.016)
     window = np.sin(np.pi * (np.arange(2 * hop, dtype=np.float32) + 0.5) / (2 * hop))
 
     def spectra(x: np.ndarray) -> np.ndarray:
@@ -142,14 +171,7 @@ def whispered(aug: Augmenter, speech: np.ndarray) -> np.ndarray:
     # Without the cords' own slope, as a whisper is.
     tilt_db = low_cut_db(aug.uniform(300, 1200), aug.uniform(0.7, 2))
     speech = aug.filtered(speech, tilt_db * aug.chance(0.8))
-    acf = fft.irfft(np.abs(spectra(speech)).astype(float) ** 2)[:, : order + 1]
-    acf *= np.exp(-0.5 * (2 * np.pi * 50 * np.arange(order + 1) / aug.rate_hz) ** 2)
-    lpc, error = np.eye(1, order + 1).repeat(len(acf), 0), acf[:, 0] * (1 + 1e-6) + 1e-12
-    for stage in range(1, order + 1):  # Levinson's recursion, on all frames at once
-        reflection = -(lpc[:, :stage] * acf[:, stage:0:-1]).sum(axis=1) / error
-        lpc[:, : stage + 1] += reflection[:, None] * lpc[:, stage::-1]
-        error *= 1 - reflection**2
-    envelope = np.sqrt(error)[:, None] / np.abs(fft.rfft(lpc.astype(np.float32), 2 * hop))
-    frames = fft.irfft(spectra(aug.white(len(speech))) * envelope.astype(np.float32)) * window
+    envelope = lpc_envelopes(aug, spectra(speech))
+    frames = fft.irfft(spectra(aug.white(len(speech))) * envelope) * window
     sound = (frames[1:, :hop] + frames[:-1, hop:]).ravel()[: len(speech)]
     return sound / aug.active_rms(sound)

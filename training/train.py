@@ -23,18 +23,17 @@ import loss
 import native
 import network
 import numpy as np
+from dataset import SEGMENT_STRIDES, TASKS, Example, Stream, Target
 from export import export, read_weights
 from native import HOPS_PER_S, Memory, Native
 from optimiser import Moments, descend
 
-from examples import SEGMENT_STRIDES, TASKS, Example, Stream, Target
-
 # The batch runs in groups, each on a thread.
 GROUP_STREAMS = 8
-WARM_UP_STEPS = 150
+WARM_UP_STEPS = 50
 # The weights that are kept are a running mean over this many steps.
 MEAN_STEPS = 1000
-CHECKPOINT_STEPS = 1000
+CHECKPOINT_STEPS = 250
 VALIDATION_EXAMPLES = 4
 # Some examples start with the memory of the last, as after a cut or hours of running.
 KEEP_MEMORY_EVERY = 7
@@ -52,7 +51,7 @@ class Recipe(NamedTuple):
     steps: int
     rate: float
     decay_share: float
-    iterations: int
+    threads: int = 1
 
     def rate_at(self, step: int) -> float:
         decay = (self.steps - step) / (self.decay_share * self.steps)
@@ -64,7 +63,6 @@ def forward_backward(
     weights: np.ndarray,
     memory: Memory,
     segments: Sequence[Example],
-    iterations: int,
     learns: bool = True,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The gradient, and the losses by [stream, measure]."""
@@ -76,17 +74,17 @@ def forward_backward(
         found.append(parts)
         return gradient if learns else None
 
-    return engine.run(weights, memory, inputs, iterations, gradient_of), found[0]
+    return engine.run(weights, memory, inputs, gradient_of), found[0]
 
 
 def validation_loss(engine: Native, weights: np.ndarray, examples: list[Example]) -> np.ndarray:
-    """Over the first two segments of each example, at the engine's default of two iterations."""
+    """Over the first two segments of each example."""
     found = []
     for start in range(0, len(examples), GROUP_STREAMS):
         memory = Memory.fresh(GROUP_STREAMS)
         for index in range(2):
             segments = [each.segment(index) for each in examples[start : start + GROUP_STREAMS]]
-            found.append(forward_backward(engine, weights, memory, segments, 2, learns=False)[1])
+            found.append(forward_backward(engine, weights, memory, segments, learns=False)[1])
     return np.concatenate(found).mean(axis=0)
 
 
@@ -94,7 +92,7 @@ def descent(
     engine: Native, streams: Sequence[Stream], last: Checkpoint, recipe: Recipe
 ) -> Iterator[Checkpoint]:
     """Each step takes one segment of every stream. The checkpoint's arrays change in place."""
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(recipe.threads) as pool:
         examples: dict[tuple[int, int], Future[Example]] = {}
 
         def place(stream: int, step: int) -> tuple[int, int]:
@@ -109,10 +107,10 @@ def descent(
         def segment(stream: int, step: int) -> Example:
             number, index = place(stream, step)
             if index == 0:
-                memory, stream = last.memories[stream // GROUP_STREAMS], stream % GROUP_STREAMS
-                memory.states[stream] = 0
+                memory, slot = last.memories[stream // GROUP_STREAMS], stream % GROUP_STREAMS
+                memory.states[slot] = 0
                 if number % KEEP_MEMORY_EVERY:
-                    memory.forget(stream)
+                    memory.forget(slot)
                 examples.pop((stream, number - 1), None)
             return examples[stream, number].result().segment(index)
 
@@ -121,9 +119,7 @@ def descent(
             segments = [segment(stream, last.step) for stream in range(len(streams))]
             groups = [segments[at:][:GROUP_STREAMS] for at in range(0, len(streams), GROUP_STREAMS)]
             jobs = [
-                pool.submit(
-                    forward_backward, engine, last.weights, memory, group, recipe.iterations
-                )
+                pool.submit(forward_backward, engine, last.weights, memory, group)
                 for memory, group in zip(last.memories, groups, strict=True)
             ]
             prepare(last.step + 1)
@@ -175,8 +171,8 @@ def arguments() -> argparse.Namespace:
         default=0.5,
         help="the share of the run in which it falls to 0",
     )
-    add("--iterations", type=int, default=2, help="of the Kalman filter; 1 is quicker")
     add("--batch", type=int, default=1, help=f"times {len(TASKS)} streams")
+    add("--threads", type=int, default=os.cpu_count() or 1)
     add("--library", type=Path, help="native/ as already built")
     return parser.parse_args()
 
@@ -186,7 +182,7 @@ def main() -> None:
     keep_freed_memory()
     jax.config.update("jax_cpu_enable_async_dispatch", False)
     engine, folder = Native(args.library or native.build()), args.work / args.name
-    training, held_out = corpus.load(args.data, args.work)
+    training, held_out = corpus.load(args.data, args.work, engine)
     tasks = list(enumerate(TASKS * args.batch))
     streams = [Stream([1, args.seed, at], task, training, engine) for at, task in tasks]
     validation = [
@@ -195,7 +191,7 @@ def main() -> None:
     ]
 
     step_hours = len(streams) * 2 * SEGMENT_STRIDES / HOPS_PER_S / 3600
-    recipe = Recipe(round(args.hours / step_hours), args.rate, args.decay, args.iterations)
+    recipe = Recipe(round(args.hours / step_hours), args.rate, args.decay, args.threads)
     weights = read_weights(args.start) if args.start else network.fresh_weights(args.seed)
     first, stored = first_checkpoint(weights, len(streams)), folder / "checkpoint.pickle"
     if stored.exists():

@@ -6,11 +6,13 @@ import numpy as np
 import rooms
 import synthetic
 from augmentation import Augmenter, add_at, amplitude, fitted, high_cut_db, low_cut_db, rms
+from words import word_gain
 
 
 class Voice(NamedTuple):
     in_room: np.ndarray
     dried: np.ndarray  # as Reverb should leave it
+    words: np.ndarray  # by hop, from 0 between words to 1
 
 
 def with_treble(aug: Augmenter, speech: np.ndarray, top_hz: float) -> np.ndarray:
@@ -44,8 +46,15 @@ def talk(aug: Augmenter, length: int) -> np.ndarray:
 
 
 def guest(aug: Augmenter, length: int) -> np.ndarray:
-    """Another talker, who may be far softer than the first."""
-    return aug.faded(talk(aug, length), 0.02) * amplitude(aug.uniform(-15, 3))
+    """Another talker."""
+    return aug.faded(talk(aug, length), 0.02)
+
+
+def further_off(aug: Augmenter, speech: np.ndarray) -> np.ndarray:
+    """A guest may be far softer than the host, and across the room."""
+    if aug.chance(0.5):
+        speech = aug.filtered(speech, aug.tone_db(2, 0), rooms.room(aug, aug.uniform(-3, 8)))
+    return speech * (amplitude(aug.uniform(-17, 3)) / aug.active_rms(speech))
 
 
 def whispers(aug: Augmenter, length: int) -> np.ndarray:
@@ -100,7 +109,7 @@ def calls(aug: Augmenter, length: int) -> np.ndarray:
 
 
 # What follows the talk, or stands in its place.
-OTHER_VOICES = {None: 70, calls: 12, guest: 6, singing: 5, notes: 4, whispers: 3}
+OTHER_VOICES = {None: 70, calls: 12, guest: 9, singing: 5, notes: 4, whispers: 3}
 
 
 def with_pause(aug: Augmenter, speech: np.ndarray, near: int, pause_s: float) -> np.ndarray:
@@ -113,9 +122,10 @@ def with_pause(aug: Augmenter, speech: np.ndarray, near: int, pause_s: float) ->
     return np.concatenate([before, aug.silence(pause_s), *onset, after])
 
 
-def performance(aug: Augmenter, length: int) -> tuple[np.ndarray, np.ndarray]:
-    """The sound, and the part of it that is sung or called."""
-    song = np.zeros(length, np.float32)
+def performance(aug: Augmenter, length: int) -> tuple[np.ndarray, ...]:
+    """The sound, the part of it that is sung or called, and where its words are."""
+    song, whisper = np.zeros((2, length), np.float32)
+    guests_turn = slice(0)
     track = talk(aug, length + aug.samples(0.6))
     if aug.chance(0.65):
         pause_s = aug.log_uniform(0.05, 1.4) if aug.chance(0.92) else aug.uniform(1, 5)
@@ -134,7 +144,15 @@ def performance(aug: Augmenter, length: int) -> tuple[np.ndarray, np.ndarray]:
         track = np.concatenate([before, pause, sound, after])
         if other in (singing, notes, calls):
             add_at(song, start + len(pause), sound)
-    return fitted(track, length), song
+        elif other is whispers:
+            add_at(whisper, start + len(pause), sound)
+        else:
+            guests_turn = slice(start + len(pause), start + len(pause) + len(sound))
+    track = fitted(track, length)
+    words = word_gain(aug, track, song + whisper)
+    if len(track[guests_turn]) > aug.samples(0.1):
+        track[guests_turn] = further_off(aug, track[guests_turn])
+    return track, song, words
 
 
 def placed(
@@ -143,20 +161,20 @@ def placed(
     song: np.ndarray,
     tone_db: np.ndarray,
     direct_db: float | None,
-) -> Voice:
-    """Through a microphone, and with `direct_db` through a room."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """Through a microphone, and with `direct_db` through a room: as it is there, and dried."""
     if direct_db is None:
-        return Voice(*[aug.filtered(track, tone_db)] * 2)
+        return (aug.filtered(track, tone_db),) * 2
     echo = rooms.room(aug, direct_db)
     in_room, dried = (aug.filtered(track, tone_db, x) for x in (echo, rooms.dried(aug, echo)))
     # A held note and its own echo cannot be told apart, and trying would make it pump.
     sings = aug.through_points(aug.frame_powers(song, 0.02) > 0.01, 0.02, len(track))
-    return Voice(in_room, dried + (in_room - dried) * sings)
+    return in_room, dried + (in_room - dried) * sings
 
 
 def voice(aug: Augmenter, length: int, room_chance: float) -> Voice:
     """One person through one microphone, at an active level of 1."""
-    track, song = performance(aug, length)
+    track, song, words = performance(aug, length)
     track = aug.swelling(track, 3.5)
     tone_db = aug.tone_db(aug.uniform(0, 4.5), aug.random.normal(-0.2, 1.2))
     if aug.chance(0.25):
@@ -166,4 +184,4 @@ def voice(aug: Augmenter, length: int, room_chance: float) -> Voice:
     direct_db = aug.random.triangular(-4, 4, 21) if aug.chance(room_chance) else None
     in_room, dried = placed(aug, track, song, tone_db, direct_db)
     level = max(aug.active_rms(in_room), 1e-3 * rms(track), 1e-3)
-    return Voice(in_room / level, dried / level)
+    return Voice(in_room / level, dried / level, words)

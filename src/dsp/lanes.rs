@@ -20,7 +20,7 @@ pub use pulp::Simd;
 pub const MAX_LANES: usize = 16;
 const MANTISSA_BITS: u32 = 23;
 /// Adding 1.5 * 2^23 leaves a small number's nearest integer in the low bits of the sum.
-const ROUNDER: f32 = 12_582_912.0;
+pub const ROUNDER: f32 = 12_582_912.0;
 
 /// Starts on a multiple of the widest vector, so that no load or store straddles two cache lines.
 pub type AlignedVec<T> = AVec<T, ConstAlign<{ MAX_LANES * size_of::<f32>() }>>;

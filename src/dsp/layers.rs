@@ -1,10 +1,6 @@
 //! The layers of a small neural network. Every width must be a multiple of the widest vector's.
 
-use super::dispatch::out_of_line;
 use super::lanes::{Lanes, Simd, vectors};
-
-/// How many vectors of sums stay in registers.
-const TILE: usize = 6;
 
 /// Starts on a cache line.
 #[derive(Clone, Copy)]
@@ -15,10 +11,9 @@ impl<const ROWS: usize, const COLUMNS: usize> Matrix<ROWS, COLUMNS> {
     pub const ZERO: Self = Self([[0.0; COLUMNS]; ROWS]);
 
     #[inline(always)]
-    pub fn rectified(mut self) -> Self {
+    pub fn rectify(&mut self) {
         let values = self.0.as_flattened_mut().iter_mut();
         values.for_each(|value| *value = if *value > 0.0 { *value } else { 0.0 });
-        self
     }
 
     #[inline(always)]
@@ -36,78 +31,31 @@ impl<const ROWS: usize, const COLUMNS: usize> Matrix<ROWS, COLUMNS> {
     }
 }
 
-/// Adds `inputs * weights` to `outputs`. Six must divide the rows, or else the vectors in a row.
+/// Each output is its input plus a weighted sum of its column. `weights` has a row for each pair of rows.
 #[inline(always)]
-pub fn add_product<S: Simd, const ROWS: usize, const IN: usize, const OUT: usize>(
-    simd: S,
-    inputs: &Matrix<ROWS, IN>,
-    weights: &[[f32; OUT]],
-    outputs: &mut Matrix<ROWS, OUT>,
-) {
-    if const { ROWS.is_multiple_of(TILE) } {
-        out_of_line!(
-            simd,
-            add_tiles::<S, TILE, 1, IN, OUT>(simd, &inputs.0, weights, &mut outputs.0)
-        );
-    } else {
-        const { assert!(ROWS.is_multiple_of(TILE) || OUT.is_multiple_of(TILE * Lanes::<S>::COUNT)) };
-        out_of_line!(
-            simd,
-            add_tiles::<S, 1, TILE, IN, OUT>(simd, &inputs.0, weights, &mut outputs.0)
-        );
-    }
-}
-
-#[inline(always)]
-fn add_tiles<
-    S: Simd,
-    const ROWS: usize,
-    const VECTORS: usize,
-    const IN: usize,
-    const OUT: usize,
->(
-    simd: S,
-    inputs: &[[f32; IN]],
-    weights: &[[f32; OUT]],
-    outputs: &mut [[f32; OUT]],
-) {
-    for tile in 0..OUT / (VECTORS * Lanes::<S>::COUNT) {
-        let place = |vector: usize| (tile * VECTORS + vector) * Lanes::<S>::COUNT;
-        let tiles = inputs.as_chunks::<ROWS>().0.iter().zip(outputs.as_chunks_mut::<ROWS>().0);
-        for (inputs, outputs) in tiles {
-            let mut sums = [[Lanes::splat(simd, 0.0); VECTORS]; ROWS];
-            for (index, weights) in weights[..IN].iter().enumerate() {
-                for (input, sums) in inputs.iter().zip(&mut sums) {
-                    for (vector, sum) in sums.iter_mut().enumerate() {
-                        let weight = Lanes::load(simd, weights, place(vector));
-                        *sum = weight.mul_add(input[index], *sum);
-                    }
-                }
-            }
-            for (output, sums) in outputs.iter_mut().zip(&sums) {
-                for (vector, &sum) in sums.iter().enumerate() {
-                    (Lanes::load(simd, output, place(vector)) + sum).store(output, place(vector));
-                }
-            }
-        }
-    }
-}
-
-/// Adds to each value a weighted sum of its column. `weights` has a row for each pair of rows.
-#[inline(always)]
-pub fn add_across<S: Simd, const ROWS: usize, const N: usize>(
+pub fn mix_across<S: Simd, const ROWS: usize, const N: usize>(
     simd: S,
     inputs: &Matrix<ROWS, N>,
     weights: &[[f32; N]],
     outputs: &mut Matrix<ROWS, N>,
 ) {
-    for (output, weights) in outputs.0.iter_mut().zip(weights.as_chunks::<ROWS>().0) {
+    // Several sums at once share each load of an input, and do not wait for one another.
+    const TILE: usize = 4;
+    const { assert!(ROWS.is_multiple_of(TILE)) };
+    let weights = weights.as_chunks::<ROWS>().0.as_chunks::<TILE>().0;
+    let tiles = outputs.0.as_chunks_mut::<TILE>().0.iter_mut().zip(inputs.0.as_chunks::<TILE>().0);
+    for ((outputs, own), weights) in tiles.zip(weights) {
         for at in vectors::<S>(N) {
-            let mut sum = Lanes::load(simd, output, at);
-            for (input, weights) in inputs.0.iter().zip(weights) {
-                sum = Lanes::load(simd, input, at).mul_add(Lanes::load(simd, weights, at), sum);
+            let mut sums = [Lanes::splat(simd, 0.0); TILE];
+            for (row, input) in inputs.0.iter().enumerate() {
+                let input = Lanes::load(simd, input, at);
+                for (sum, weights) in sums.iter_mut().zip(weights) {
+                    *sum = input.mul_add(Lanes::load(simd, &weights[row], at), *sum);
+                }
             }
-            sum.store(output, at);
+            for ((output, own), sum) in outputs.iter_mut().zip(own).zip(sums) {
+                (Lanes::load(simd, own, at) + sum).store(output, at);
+            }
         }
     }
 }

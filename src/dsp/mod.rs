@@ -18,6 +18,7 @@ pub mod least_squares;
 pub mod levinson;
 pub mod minimum;
 pub mod predictor;
+pub mod product;
 pub mod ramp;
 pub mod real_fft;
 pub mod row;

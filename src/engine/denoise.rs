@@ -108,7 +108,9 @@ impl WithSimd for &mut Denoise {
             let channels = first..first + group_size;
             if self.starts_stride {
                 self.analyse(simd, channels.clone());
-                self.estimate_noise(simd, channels.clone());
+                if !self.settings.is_neural() {
+                    self.estimate_noise(simd, channels.clone());
+                }
             }
             self.model_speech(simd, channels.clone(), self.starts_stride);
             self.smooth_bands(simd, channels.clone());
@@ -210,12 +212,12 @@ impl Denoise {
     }
 
     pub fn set_settings(&mut self, settings: DenoiseSettings) {
-        if settings.noise.source != self.settings.noise.source {
-            // The network keeps a split of its own, which must agree with this one.
-            let Speech { neural, split, .. } = &self.fresh.3.speech;
-            for Group { speech, .. } in &mut self.groups {
-                speech.neural.clone_from(neural);
-                speech.split = *split;
+        // Only one of the tracker and the network runs, so the other starts as on a new stream.
+        if settings.is_neural() != self.settings.is_neural() {
+            let (.., fresh) = &*self.fresh;
+            for Group { noise, speech, .. } in &mut self.groups {
+                noise.clone_from(&fresh.noise);
+                speech.neural.clone_from(&fresh.speech.neural);
             }
         }
         self.settings = settings;

@@ -2,8 +2,7 @@
 
 use super::Settings;
 use super::controls::{
-    CMSE_THRESHOLD, ControlRow, ITERATIONS, LPC_ORDER, OFF, REDUCTION, REVERB, ROBUST_GAIN,
-    SENSITIVITY,
+    CMSE_THRESHOLD, ControlRow, ITERATIONS, LPC_ORDER, REDUCTION, REVERB, ROBUST_GAIN, SENSITIVITY,
 };
 
 /// What every preset sets.
@@ -26,6 +25,8 @@ pub enum Preset {
     Singing,
     /// For a bare room that rings.
     EchoingRoom,
+    /// For the cleanest sound.
+    Studio,
 }
 
 impl Preset {
@@ -37,6 +38,7 @@ impl Preset {
         Self::NoisyRoom,
         Self::Singing,
         Self::EchoingRoom,
+        Self::Studio,
     ];
 
     /// The value of `--preset`.
@@ -72,6 +74,7 @@ impl Preset {
             Self::EchoingRoom => {
                 ["echoing-room", "Echoing room", "A bare room: a drier, nearer voice"]
             }
+            Self::Studio => ["studio", "Studio", "The cleanest sound, at some cost to breaths"],
         }
     }
 
@@ -87,23 +90,12 @@ impl Preset {
     fn values(self) -> &'static [(&'static ControlRow, f32)] {
         match self {
             Self::Podcast => &[],
-            Self::Gentle => &[
-                (REDUCTION, 9.0),
-                (SENSITIVITY, -1.0),
-                (ITERATIONS, 1.0),
-                (CMSE_THRESHOLD, 1.0),
-                (ROBUST_GAIN, OFF),
-            ],
+            Self::Gentle => &[(REDUCTION, 9.0), (SENSITIVITY, -3.0)],
             Self::HeavyHiss => &[(REDUCTION, 26.0)],
-            Self::NoisyRoom => &[(REDUCTION, 22.0), (SENSITIVITY, 1.0)],
-            Self::Singing => &[
-                (REDUCTION, 12.0),
-                (SENSITIVITY, -2.0),
-                (ITERATIONS, 1.0),
-                (CMSE_THRESHOLD, 1.0),
-                (ROBUST_GAIN, OFF),
-            ],
+            Self::NoisyRoom => &[(REDUCTION, 24.0), (SENSITIVITY, 3.0)],
+            Self::Singing => &[(REDUCTION, 12.0), (SENSITIVITY, -6.0)],
             Self::EchoingRoom => &[(REDUCTION, 24.0), (REVERB, 16.0)],
+            Self::Studio => &[(REDUCTION, 40.0), (SENSITIVITY, 6.0)],
         }
     }
 }

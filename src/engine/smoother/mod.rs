@@ -9,8 +9,8 @@ use crate::dsp::state::clone_in_place;
 
 #[derive(Clone, Copy)]
 pub struct SmootherSettings {
-    pub iterations: usize,
-    pub robust_gain: bool,
+    iterations: usize,
+    robust_gain: bool,
 }
 
 impl From<&Settings> for SmootherSettings {

@@ -5,7 +5,7 @@ pub mod neural;
 mod onset;
 pub mod points;
 pub mod prior;
-mod split;
+pub mod split;
 mod tail;
 
 pub use band_fit::HARMONIC_BANDS;
@@ -15,7 +15,6 @@ use super::analysis::pitch::PitchCepstrum;
 use super::bands::History;
 use super::grid::Grid;
 use super::noise::NoiseEstimate;
-use super::smoother::SmootherSettings;
 use super::{NoiseSource, Settings};
 use crate::dsp::band_kalman::BandModel;
 use crate::dsp::dispatch::out_of_line;
@@ -24,7 +23,6 @@ use crate::dsp::row::Row;
 use crate::dsp::state::clone_in_place;
 use band_fit::BandFit;
 use neural::NeuralPrior;
-use neural::spectra::SpectraMeter;
 use onset::Onsets;
 use prior::{PriorHistory, PriorSnr};
 use split::CmseSplit;
@@ -36,14 +34,17 @@ pub struct SpeechSettings {
     sensitivity_db: f32,
     lpc_order: usize,
     cmse_threshold_db: f32,
-    smoother: SmootherSettings,
 }
 
 impl From<&Settings> for SpeechSettings {
     fn from(settings: &Settings) -> Self {
         let &Settings { noise, sensitivity_db, lpc_order, cmse_threshold_db, .. } = settings;
-        let (is_neural, smoother) = (noise == NoiseSource::Neural, settings.into());
-        Self { is_neural, sensitivity_db, lpc_order, cmse_threshold_db, smoother }
+        Self {
+            is_neural: noise == NoiseSource::Neural,
+            sensitivity_db,
+            lpc_order,
+            cmse_threshold_db,
+        }
     }
 }
 
@@ -96,7 +97,7 @@ pub struct Estimate {
 pub struct SpeechModeller {
     pitch: PitchCepstrum,
     prior: PriorSnr,
-    meter: SpectraMeter,
+    neural: neural::Scratch,
     estimate: Estimate,
     fit: BandFit,
     /// Only at low latency.
@@ -109,7 +110,7 @@ impl SpeechModeller {
         Self {
             pitch: PitchCepstrum::new(),
             prior: PriorSnr::new(grid),
-            meter: SpectraMeter::new(grid),
+            neural: neural::Scratch::new(grid),
             estimate: Estimate { snr, noise, direct_share },
             fit: BandFit::new(grid),
             onsets: grid.is_live.then(|| Onsets::new(grid)),
@@ -147,9 +148,15 @@ impl SpeechModeller {
         speech: &mut Speech,
     ) {
         speech.tail.rest();
-        let (meter, estimate) = (&mut self.meter, &mut self.estimate);
-        let controls = (settings, &speech.voice.depth[..]);
-        if speech.neural.update(simd, controls, input, meter, dereverberates, estimate) {
+        let (scratch, estimate) = (&mut self.neural, &mut self.estimate);
+        if speech.neural.update(
+            simd,
+            settings.sensitivity_db,
+            input,
+            scratch,
+            dereverberates,
+            estimate,
+        ) {
             self.fit_voice(simd, settings.lpc_order, speech);
             if dereverberates {
                 self.fit_direct(simd, speech);

@@ -44,6 +44,20 @@ impl CmseSplit {
     /// Sets the `depth` of each band: 0 below the split and 1 above it, gliding when it moves.
     #[inline(always)]
     pub fn update(&mut self, analysis: &Analysis, threshold_db: f32, depth: &mut Row) {
+        self.follow(analysis, threshold_db);
+        depth.fill(1.0);
+        depth.chunks_mut(GROUP_BANDS).zip(self.depth).for_each(|(bands, value)| bands.fill(value));
+    }
+
+    /// Beyond the last band, all is above the split.
+    #[inline(always)]
+    pub fn depth_at(&self, bin: usize) -> f32 {
+        let is_in_a_band = bin / BINS_PER_BAND < self.grid.bands();
+        self.depth.get(bin / GROUP_BINS).copied().filter(|_| is_in_a_band).unwrap_or(1.0)
+    }
+
+    #[inline(always)]
+    pub fn follow(&mut self, analysis: &Analysis, threshold_db: f32) {
         let (groups, _) = analysis.power.as_chunks::<GROUP_BINS>();
         if analysis.is_whole {
             for (energy, bins) in self.energy.iter_mut().zip(groups) {
@@ -54,13 +68,9 @@ impl CmseSplit {
             self.find(&self.energy[..groups.len().min(MAX_GROUPS)], threshold_db);
 
         let slope = self.grid.stride_s() / GLIDE_S;
-        depth.fill(1.0);
-        for (group, (value, bands)) in
-            self.depth.iter_mut().zip(depth.chunks_mut(GROUP_BANDS)).enumerate()
-        {
+        for (group, value) in self.depth.iter_mut().enumerate() {
             let change = if group >= self.first_deep_group { slope } else { -slope };
             *value = (*value + change).clamp(0.0, 1.0);
-            bands.fill(*value);
         }
     }
 

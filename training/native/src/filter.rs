@@ -1,4 +1,4 @@
-//! From the network's results to one stream's cleaned bands, and the gradient of the loss back again.
+//! From the network's results to one stream's cleaned bands, and the loss's gradient back again.
 //!
 //! It follows the engine's neural model and band fit. It hands on the SNR too, since above
 //! [`TRAINED_BANDS`] the filter is a plain gain.
@@ -6,11 +6,12 @@
 use std::array::from_fn;
 
 use kalmer::internals::{
-    CHUNK_POINTS, CHUNKS, EDGES, LEAST_LOG_SNR, MAX_SNR, NEPERS_PER_UNIT, PARTS, POINTS, POSTERIOR,
-    Points, RECENT, SHORT, Stride, TRAINED_BANDS, band_weight, point_of,
+    CHUNK_POINTS, CHUNKS, EDGES, LEAST_LOG_SNR, MAX_ORDER, MAX_SNR, NEPERS_PER_UNIT, PARTS, POINTS,
+    POSTERIOR, Points, RECENT, SHORT, SHORT_FRAMES, Stride, TRAINED_BANDS, band_weight,
+    db_to_nepers, point_of,
 };
 
-use crate::smoother::{ACF_ROWS, Hop, STATE_ROWS};
+use crate::smoother::{Hop, acf_rows, state_rows};
 use crate::tape::{Bands, Tape, Value, each};
 
 const FIRST_TREBLE_POINT: usize = POINTS - CHUNK_POINTS;
@@ -19,13 +20,25 @@ const TAPS: usize = 2 * BINS_PER_BAND + 1;
 
 /// By chunk, latency and part: an offset for each hop, three weights, and the direct share.
 pub type Results = [[[[f32; CHUNK_POINTS]; PARTS]; 2]; CHUNKS];
-pub type State = [Bands; STATE_ROWS];
+/// With room for the highest order.
+pub type State = [Bands; state_rows(MAX_ORDER)];
 
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Task {
     pub is_live: bool,
     pub dereverberates: bool,
+    pub robust_gain: bool,
+    pub lpc_order: usize,
+    pub iterations: usize,
+    pub sensitivity_db: f32,
+    pub cmse_threshold_db: f32,
+}
+
+impl Task {
+    pub fn state_rows(self) -> usize {
+        state_rows(self.lpc_order)
+    }
 }
 
 /// What comes of one hop, or the gradient of the loss at it.
@@ -55,11 +68,11 @@ impl Given<'_> {
     /// What the three weights multiply.
     fn weighted(&self) -> [&Points; 3] {
         let features = &self.stride.features;
-        let frame = SHORT + 2 * usize::from(self.task.is_live) + self.hop;
+        let frame = 2 * usize::from(self.task.is_live) + self.hop;
         [
             &features[POSTERIOR],
             &features[RECENT],
-            features.get(frame).unwrap_or(&self.stride.next_short),
+            features[SHORT..][..SHORT_FRAMES].get(frame).unwrap_or(&self.stride.next_short),
         ]
     }
 }
@@ -89,7 +102,8 @@ impl Prior {
             let weights = given.part(part);
             units = from_fn(|at| weights[at].mul_add(feature[at], units[at]));
         }
-        let nepers = units.map(|units| units * NEPERS_PER_UNIT);
+        let nepers =
+            units.map(|units| units * NEPERS_PER_UNIT - db_to_nepers(given.task.sensitivity_db));
         let in_room = nepers.map(|nepers| exp(nepers.clamp(LEAST_LOG_SNR, MAX_SNR.ln())));
         let direct_share = if given.task.dereverberates {
             let share =
@@ -132,15 +146,14 @@ impl Prior {
 }
 
 pub struct Filter {
-    iterations: usize,
     tape: Tape,
     /// For each bin around a band's centre: its point, and its weight in the autocorrelation.
     points: [[u8; TRAINED_BANDS]; TAPS],
-    weights: [[Bands; ACF_ROWS]; TAPS],
+    weights: Box<[[Bands; acf_rows(MAX_ORDER)]; TAPS]>,
 }
 
 impl Filter {
-    pub fn new(iterations: usize) -> Self {
+    pub fn new() -> Self {
         let bin = |tap: usize, band: usize| (band * BINS_PER_BAND + tap).abs_diff(BINS_PER_BAND);
         let weight = |tap: usize, row: usize, band: usize| {
             let (lag, side) = (row.div_ceil(2), tap.cmp(&BINS_PER_BAND) as i8);
@@ -150,16 +163,15 @@ impl Filter {
             if lag * band % 2 == 1 { -weight } else { weight }
         };
         Self {
-            iterations,
             tape: Tape::default(),
             points: from_fn(|tap| from_fn(|band| point_of(bin(tap, band)) as u8)),
-            weights: from_fn(|tap| from_fn(|row| each(|band| weight(tap, row, band)))),
+            weights: from_fn(|tap| from_fn(|row| each(|band| weight(tap, row, band)))).into(),
         }
     }
 
-    fn fit<const ROWS: usize>(&self, values: &Points) -> [Bands; ROWS] {
-        let mut acf = [[0.0; TRAINED_BANDS]; ROWS];
-        for (points, weights) in self.points.iter().zip(&self.weights) {
+    fn fit(&self, values: &Points, rows: usize) -> Vec<Bands> {
+        let mut acf = vec![[0.0; TRAINED_BANDS]; rows];
+        for (points, weights) in self.points.iter().zip(&*self.weights) {
             let bins = each(|band| values[usize::from(points[band])]);
             for (row, weights) in acf.iter_mut().zip(weights) {
                 *row = each(|band| bins[band].mul_add(weights[band], row[band]));
@@ -168,27 +180,26 @@ impl Filter {
         acf
     }
 
-    fn record(
-        &self,
-        given: &Given,
-        snr: &Points,
-        state: &State,
-    ) -> (Hop<'_>, [Value<'_>; STATE_ROWS]) {
+    fn record(&self, given: &Given, snr: &Points, state: &[Bands]) -> (Hop<'_>, Vec<Value<'_>>) {
+        let Task { lpc_order, iterations, robust_gain, .. } = given.task;
         // Only the refit needs the noise, and the gradient through it is slight enough to leave out.
-        let [noise] = match self.iterations {
-            1 => [[1.0; TRAINED_BANDS]],
-            _ => self.fit(&from_fn(|at| given.stride.power[at] / (snr[at] + 1.0) + 1e-15)),
+        let noise = match iterations {
+            1 => [1.0; TRAINED_BANDS],
+            _ => self.fit(&from_fn(|at| given.stride.power[at] / (snr[at] + 1.0) + 1e-15), 1)[0],
         };
         let tape = &self.tape;
+        let (zero, depth) = (tape.start(), tape.given(&given.stride.depth));
         let hop = Hop {
-            zero: tape.start(),
-            state: from_fn(|row| tape.given(&state[row])),
-            acf: self.fit(snr).each_ref().map(|row| tape.given(row)),
+            zero,
+            one: zero.constant(1.0),
+            state: state.iter().map(|row| tape.given(row)).collect(),
+            acf: self.fit(snr, acf_rows(lpc_order)).iter().map(|row| tape.given(row)).collect(),
             observed: from_fn(|part| tape.given(&given.observed[part])),
-            depth: tape.given(&given.stride.depth),
+            depth,
+            robustness: if robust_gain { depth } else { zero },
             noise: tape.given(&noise),
         };
-        let next = hop.step(self.iterations);
+        let next = hop.update(iterations);
         (hop, next)
     }
 
@@ -197,9 +208,10 @@ impl Filter {
         if task.is_live { 0 } else { 2 }
     }
 
-    pub fn forward(&self, given: &Given, state: &mut State) -> Cleaned {
+    pub fn forward(&self, given: &Given, state: &mut [Bands]) -> Cleaned {
         let snr = Prior::new(given).snr;
-        *state = self.record(given, &snr, state).1.map(Value::bands);
+        let next = self.record(given, &snr, state).1;
+        state.iter_mut().zip(next).for_each(|(row, value)| *row = value.bands());
         Cleaned { bands: from_fn(|part| state[Self::output_row(given.task) + part]), snr }
     }
 
@@ -207,21 +219,24 @@ impl Filter {
     pub fn backward(
         &self,
         given: &Given,
-        state: &State,
+        state: &[Bands],
         gradient: &Cleaned,
-        d_state: &mut State,
+        d_state: &mut [Bands],
         d_results: &mut Results,
     ) {
         let prior = Prior::new(given);
         let (hop, next) = self.record(given, &prior.snr, state);
         let outputs = next[Self::output_row(given.task)..].iter().copied().zip(gradient.bands);
-        self.tape.rewind(next.into_iter().zip(*d_state).chain(outputs));
-        *d_state = hop.state.map(Value::gradient);
+        self.tape.rewind(next.iter().copied().zip(d_state.iter().copied()).chain(outputs));
+        d_state.iter_mut().zip(hop.state).for_each(|(row, value)| *row = value.gradient());
 
-        let (d_acf, mut d_snr) = (hop.acf.map(Value::gradient), gradient.snr);
-        for (points, weights) in self.points.iter().zip(&self.weights) {
-            let d_bins =
-                each(|band| (0..ACF_ROWS).map(|row| d_acf[row][band] * weights[row][band]).sum());
+        let d_acf: Vec<_> = hop.acf.into_iter().map(Value::gradient).collect();
+        let mut d_snr = gradient.snr;
+        for (points, weights) in self.points.iter().zip(&*self.weights) {
+            let mut d_bins = [0.0; TRAINED_BANDS];
+            for (d_row, weights) in d_acf.iter().zip(weights) {
+                d_bins = each(|band| d_row[band].mul_add(weights[band], d_bins[band]));
+            }
             points
                 .iter()
                 .zip(d_bins)

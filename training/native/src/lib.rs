@@ -6,6 +6,7 @@
 #![expect(clippy::missing_safety_doc, reason = "the one condition stands above")]
 
 mod allocator;
+mod complex;
 mod filter;
 mod layers;
 mod network;
@@ -18,6 +19,7 @@ use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 use filter::{Cleaned, Filter, State, Task};
 use kalmer::internals::{self, Stride};
+use kalmer::{Denoiser, Enhancer, Settings};
 use layers::Parameters;
 use network::{MEMORY, Network};
 use segment::{Segment, Stream};
@@ -30,6 +32,7 @@ static ALLOCATOR: allocator::Recycling = allocator::Recycling;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn extract(
     rate_hz: usize,
+    task: &Task,
     samples: *const f32,
     length: usize,
     strides: *mut Stride,
@@ -37,7 +40,25 @@ pub unsafe extern "C" fn extract(
 ) {
     let (samples, strides) =
         unsafe { (from_raw_parts(samples, length), from_raw_parts_mut(strides, count)) };
-    internals::extract(rate_hz as u32, samples, strides);
+    let mut settings = Settings::default();
+    settings.sensitivity_db = task.sensitivity_db;
+    settings.cmse_threshold_db = task.cmse_threshold_db;
+    internals::extract(rate_hz as u32, &settings, samples, strides);
+}
+
+/// Cleans mono samples in place with the engine as it ships, at a rate that it takes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn denoise(
+    rate_hz: usize,
+    reduction_db: f32,
+    samples: *mut f32,
+    length: usize,
+) {
+    let (mut settings, samples) =
+        (Settings::default(), unsafe { from_raw_parts_mut(samples, length) });
+    settings.reduction_db = reduction_db;
+    let mut enhancer = Enhancer::new(rate_hz as u32, 1, &settings).expect("a usual rate");
+    enhancer.process_clip(&mut [samples]).expect("one channel");
 }
 
 #[repr(C)]
@@ -57,7 +78,6 @@ pub struct Batch {
     streams: *const RawStream,
     stream_count: usize,
     stride_count: usize,
-    iterations: usize,
     cleaned: *mut Cleaned,
 }
 
@@ -80,7 +100,7 @@ pub unsafe extern "C" fn forward(batch: &Batch) -> Box<Segment<'_>> {
         });
         Box::new(Segment::forward(
             Network::new(parameters, memory),
-            Filter::new(batch.iterations),
+            Filter::new(),
             streams.collect(),
             from_raw_parts_mut(batch.cleaned, batch.stream_count * hops),
         ))

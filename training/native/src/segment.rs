@@ -1,6 +1,6 @@
 //! A segment of several streams, through the network and the filter and back.
 
-use kalmer::internals::{Stride, seen_by_chunks};
+use kalmer::internals::{CHUNKS, SEEN, Stride, gather_by_chunk};
 
 use crate::filter::{Cleaned, Filter, Given, Results, State, Task};
 use crate::network::Network;
@@ -29,8 +29,8 @@ pub struct Segment<'a> {
     streams: Vec<Stream<'a>>,
     /// By stride.
     results: Vec<Vec<f32>>,
-    /// By stream, the state that each hop started from.
-    states: Vec<Vec<State>>,
+    /// By stream, the rows of the state that each hop started from.
+    states: Vec<Vec<Bands>>,
 }
 
 fn by_stream(results: &[f32]) -> &[Results] {
@@ -47,8 +47,10 @@ impl<'a> Segment<'a> {
     ) -> Self {
         let hops = cleaned.len() / streams.len();
         let forward = |stride: usize| {
-            let seen: Vec<_> =
-                streams.iter().map(|s| seen_by_chunks(&s.strides[stride].features)).collect();
+            let mut seen = vec![[[0.0; SEEN]; CHUNKS]; streams.len()];
+            for (stream, seen) in streams.iter().zip(&mut seen) {
+                gather_by_chunk(&stream.strides[stride].features, seen);
+            }
             network.forward(seen.as_flattened().as_flattened())
         };
         let results: Vec<_> = (0..hops / 2).map(forward).collect();
@@ -57,13 +59,15 @@ impl<'a> Segment<'a> {
         for (index, (stream, cleaned)) in
             streams.iter_mut().zip(cleaned.chunks_mut(hops)).enumerate()
         {
-            let (mut state, mut earlier) = (*stream.state, Vec::with_capacity(hops));
+            let rows = stream.task.state_rows();
+            let (mut state, mut earlier) =
+                (stream.state[..rows].to_vec(), Vec::with_capacity(hops * rows));
             for (hop, cleaned) in cleaned.iter_mut().enumerate() {
-                earlier.push(state);
+                earlier.extend_from_slice(&state);
                 let given = stream.given(hop, &by_stream(&results[hop / 2])[index]);
                 *cleaned = filter.forward(&given, &mut state);
             }
-            *stream.state = state;
+            stream.state[..rows].copy_from_slice(&state);
             states.push(earlier);
         }
         Self { network, filter, streams, results, states }
@@ -71,15 +75,17 @@ impl<'a> Segment<'a> {
 
     /// Adds the gradient to the network's parameters.
     pub fn backward(mut self, gradients: &[Cleaned]) {
-        let mut d_states: Vec<State> = bytemuck::zeroed_vec(self.streams.len());
+        let zeros = |stream: &Stream| bytemuck::zeroed_vec(stream.task.state_rows());
+        let mut d_states: Vec<Vec<Bands>> = self.streams.iter().map(zeros).collect();
         let hops = 2 * self.results.len();
         for (stride, results) in self.results.iter().enumerate().rev() {
             let mut d_results: Vec<Results> = bytemuck::zeroed_vec(self.streams.len());
             for (index, stream) in self.streams.iter().enumerate() {
+                let rows = stream.task.state_rows();
                 for hop in [2 * stride + 1, 2 * stride] {
                     self.filter.backward(
                         &stream.given(hop, &by_stream(results)[index]),
-                        &self.states[index][hop],
+                        &self.states[index][hop * rows..][..rows],
                         &gradients[index * hops + hop],
                         &mut d_states[index],
                         &mut d_results[index],

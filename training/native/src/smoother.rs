@@ -1,129 +1,149 @@
-//! One hop of the engine's Kalman smoother at order 2 with the robust gain, on a tape.
+//! One hop of the engine's Kalman smoother, on a tape.
 //!
-//! It follows src/dsp/band_kalman, and test_training.py holds it to the built program.
+//! It follows src/dsp/band_kalman, which gives the equations' numbers, and test_training.py holds
+//! it to the built program.
 
 use kalmer::internals::{MAX_REFIT_SNR, REFIT_RATE, WHITE_SHARE};
 
+use crate::complex::Complex;
 use crate::tape::Value;
 
-/// The newest estimate and the one before, their variances, and their covariance.
-pub const STATE_ROWS: usize = 8;
-/// Lag 0, then both parts of lags 1 and 2.
-pub const ACF_ROWS: usize = 5;
+/// The rows of the state at an order: both parts of each estimate, and then the covariance.
+pub const fn state_rows(order: usize) -> usize {
+    2 * estimate_count(order) + order * order
+}
 
-#[derive(Clone, Copy)]
-struct Complex<'a>(Value<'a>, Value<'a>);
+/// The smoother's output lags by one, even at order 1.
+const fn estimate_count(order: usize) -> usize {
+    if order < 2 { 2 } else { order }
+}
 
-impl<'a> Complex<'a> {
-    fn scaled(self, factor: Value<'a>) -> Self {
-        Self(self.0 * factor, self.1 * factor)
-    }
-
-    fn norm(self) -> Value<'a> {
-        (self.0 * self.0).plus_product(1.0, self.1, self.1)
-    }
-
-    /// `self + sign * a * b`.
-    fn plus_product(self, sign: f32, a: Self, b: Self) -> Self {
-        Self(
-            self.0.plus_product(sign, a.0, b.0).plus_product(-sign, a.1, b.1),
-            self.1.plus_product(sign, a.0, b.1).plus_product(sign, a.1, b.0),
-        )
-    }
-
-    /// `self + sign * a * conj(b)`.
-    fn plus_conj_product(self, sign: f32, a: Self, b: Self) -> Self {
-        Self(
-            self.0.plus_product(sign, a.0, b.0).plus_product(sign, a.1, b.1),
-            self.1.plus_product(-sign, a.0, b.1).plus_product(sign, a.1, b.0),
-        )
-    }
+/// Lag 0, and then both parts of each other lag.
+pub const fn acf_rows(order: usize) -> usize {
+    2 * order + 1
 }
 
 pub struct Hop<'a> {
     pub zero: Value<'a>,
-    pub state: [Value<'a>; STATE_ROWS],
-    pub acf: [Value<'a>; ACF_ROWS],
+    pub one: Value<'a>,
+    pub state: Vec<Value<'a>>,
+    pub acf: Vec<Value<'a>>,
     pub observed: [Value<'a>; 2],
     pub depth: Value<'a>,
+    /// The depth with the robust gain, and zero without.
+    pub robustness: Value<'a>,
     pub noise: Value<'a>,
 }
 
 struct Pass<'a> {
     /// The newest sample and those before it.
-    estimates: [Complex<'a>; 3],
-    predicted: Value<'a>,
-    column: Complex<'a>,
+    estimates: Vec<Complex<'a>>,
+    /// The first column of the predicted covariance.
+    column: Vec<Complex<'a>>,
     shrink: Value<'a>,
 }
 
 impl<'a> Hop<'a> {
     /// The next state.
-    pub fn step(&self, iterations: usize) -> [Value<'a>; STATE_ROWS] {
-        let mut acf = self.acf;
+    pub fn update(&self, iterations: usize) -> Vec<Value<'a>> {
+        let mut acf = self.acf.clone();
         for _ in 1..iterations {
-            acf = self.refit(acf, self.pass(acf).estimates);
+            acf = self.refit(&acf, &self.pass(&acf).estimates);
         }
-        let Pass { estimates: [newest, before, _], predicted, column, shrink } = self.pass(acf);
-        let left = self.zero.constant(1.0).plus_product(-1.0, shrink, predicted);
-        let (variance, covariance) = (predicted * left, column.scaled(left));
-        let older = self.state[4].plus_product(-1.0, shrink, column.norm());
-        [newest.0, newest.1, before.0, before.1, variance, older, covariance.0, covariance.1]
+        let (Pass { estimates, column, shrink }, order) = (self.pass(&acf), self.order());
+        let kept = estimates[..estimate_count(order)].iter();
+        let mut state: Vec<_> = kept.flat_map(|estimate| estimate.parts()).collect();
+        for row in 0..order {
+            let fall = column[row].scaled(shrink);
+            let predicted =
+                |at| if at == 0 { column[row] } else { self.covariance(row - 1, at - 1) };
+            for (at, other) in column[..row].iter().enumerate() {
+                state.extend(predicted(at).plus_product(-1.0, fall, other.conj()).parts());
+            }
+            state.push(fall.add_real_product(predicted(row).re, -1.0, column[row].conj()));
+        }
+        state
     }
 
-    fn pass(&self, acf: [Value<'a>; ACF_ROWS]) -> Pass<'a> {
-        let (state, zero, one) =
-            (self.state, Complex(self.zero, self.zero), self.zero.constant(1.0));
-        let (newest, before) = (Complex(state[0], state[1]), Complex(state[2], state[3]));
-        let covariance = Complex(state[6], state[7]);
-
-        // Levinson's recursion.
-        let error = one.constant(1e-9).plus_times(acf[0], 1.0 + WHITE_SHARE);
-        let (lag_1, lag_2) = (Complex(acf[1], acf[2]), Complex(acf[3], acf[4]));
-        let first = lag_1.scaled(one / error);
-        let error = error.plus_product(-1.0, error, first.norm());
-        let lpc_2 = lag_2.plus_product(-1.0, first, lag_1).scaled(one / error);
-        let lpc_1 = first.plus_conj_product(-1.0, lpc_2, first);
-        let drive = error.plus_product(-1.0, error, lpc_2.norm());
-
-        // The conjugates of the predicted covariance's first column.
-        let first = lpc_1.scaled(state[4]).plus_product(1.0, covariance, lpc_2);
-        let second = lpc_2.scaled(state[5]).plus_conj_product(1.0, lpc_1, covariance);
-        let mut predicted = drive;
-        for (lpc, column) in [(lpc_1, first), (lpc_2, second)] {
-            predicted = predicted.plus_product(1.0, lpc.0, column.0);
-            predicted = predicted.plus_product(1.0, lpc.1, column.1);
-        }
-        let noise_share = one / (predicted + one);
-        let doubt = self.depth * noise_share * (drive / predicted);
-        let gain_scale = (one - doubt) * noise_share;
-
-        let guess = zero.plus_product(1.0, lpc_1, newest).plus_product(1.0, lpc_2, before);
-        let innovation = Complex(self.observed[0] - guess.0, self.observed[1] - guess.1);
-        let correction = innovation.scaled(gain_scale);
-        let estimates = [
-            Complex(
-                guess.0.plus_product(1.0, predicted, correction.0),
-                guess.1.plus_product(1.0, predicted, correction.1),
-            ),
-            newest.plus_conj_product(1.0, correction, first),
-            before.plus_conj_product(1.0, correction, second),
-        ];
-        let column = Complex(first.0, self.zero - first.1);
-        Pass { estimates, predicted, column, shrink: gain_scale * (one + doubt) }
+    fn order(&self) -> usize {
+        self.acf.len() / 2
     }
 
-    fn refit(&self, acf: [Value<'a>; ACF_ROWS], seen: [Complex<'a>; 3]) -> [Value<'a>; ACF_ROWS] {
-        let zero = Complex(self.zero, self.zero);
-        let power = seen[0].norm() + seen[1].norm() + seen[2].norm();
-        let lag_1 = zero.plus_conj_product(1.0, seen[0], seen[1]);
-        let lag_1 = lag_1.plus_conj_product(1.0, seen[1], seen[2]);
-        let lag_2 = zero.plus_conj_product(1.0, seen[0], seen[2]);
+    fn real(&self, value: Value<'a>) -> Complex<'a> {
+        Complex::new(value, self.zero)
+    }
+
+    /// The state holds the lower triangle row after row, with one value on the diagonal.
+    fn covariance(&self, row: usize, column: usize) -> Complex<'a> {
+        let at = 2 * estimate_count(self.order()) + row * row + 2 * column;
+        match column.cmp(&row) {
+            std::cmp::Ordering::Less => Complex::new(self.state[at], self.state[at + 1]),
+            std::cmp::Ordering::Equal => self.real(self.state[at]),
+            std::cmp::Ordering::Greater => self.covariance(column, row).conj(),
+        }
+    }
+
+    /// The predictor's coefficients, and the variance of its error.
+    fn levinson(&self, acf: &[Value<'a>]) -> (Vec<Complex<'a>>, Value<'a>) {
+        let lag = |lag: usize| Complex::new(acf[2 * lag - 1], acf[2 * lag]);
+        let mut error = self.one.constant(1e-9).plus_times(acf[0], 1.0 + WHITE_SHARE);
+        let mut lpc: Vec<Complex> = Vec::new();
+        for order in 0..self.order() {
+            let unexplained = (lpc.iter().enumerate())
+                .fold(lag(order + 1), |sum, (at, &a)| sum.plus_product(-1.0, a, lag(order - at)));
+            let reflection = unexplained.scaled(self.one / error);
+            let pairs = lpc.iter().zip(lpc.iter().rev());
+            let lower =
+                pairs.map(|(a, mirrored)| a.plus_product(-1.0, reflection, mirrored.conj()));
+            lpc = lower.chain([reflection]).collect();
+            let share = reflection.add_real_product(self.zero, 1.0, reflection.conj());
+            error = error.plus_product(-1.0, error, share);
+        }
+        (lpc, error)
+    }
+
+    fn pass(&self, acf: &[Value<'a>]) -> Pass<'a> {
+        let ((lpc, drive), zero) = (self.levinson(acf), self.real(self.zero));
+        let (mut column, mut estimates, mut predicted) = (vec![zero], vec![zero], drive);
+        for (row, &coefficient) in lpc.iter().enumerate() {
+            let entry = (lpc.iter().enumerate()).fold(zero, |sum, (at, a)| {
+                sum.plus_product(1.0, self.covariance(row, at), a.conj())
+            });
+            predicted = coefficient.add_real_product(predicted, 1.0, entry);
+            column.push(entry);
+            estimates.push(Complex::new(self.state[2 * row], self.state[2 * row + 1]));
+            estimates[0] = estimates[0].plus_product(1.0, coefficient, estimates[row + 1]);
+        }
+        column[0] = self.real(predicted);
+
+        let noise_share = self.one / (predicted + self.one);
+        let doubt = self.robustness * noise_share * (drive / predicted);
+        let gain_scale = (self.one - doubt) * noise_share;
+        let [re, im] = estimates[0].parts();
+        let correction =
+            Complex::new(self.observed[0] - re, self.observed[1] - im).scaled(gain_scale);
+        for (estimate, &weight) in estimates.iter_mut().zip(&column) {
+            *estimate = estimate.plus_product(1.0, weight, correction);
+        }
+        Pass { estimates, column, shrink: gain_scale * (self.one + doubt) }
+    }
+
+    fn refit(&self, acf: &[Value<'a>], estimates: &[Complex<'a>]) -> Vec<Value<'a>> {
+        let power =
+            estimates.iter().fold(self.zero, |sum, x| x.add_real_product(sum, 1.0, x.conj()));
+        let lags = (1..estimates.len()).flat_map(|lag| {
+            let pairs = estimates.iter().zip(&estimates[lag..]);
+            let zero = self.real(self.zero);
+            pairs
+                .fold(zero, |sum, (&newer, older)| sum.plus_product(1.0, newer, older.conj()))
+                .parts()
+        });
         let rate = self.depth * REFIT_RATE;
-        let scale = rate / (self.noise * 3.0).max(power * MAX_REFIT_SNR.recip());
-        let seen = [power, lag_1.0, lag_1.1, lag_2.0, lag_2.1];
-        std::array::from_fn(|row| {
-            acf[row].plus_product(-1.0, acf[row], rate).plus_product(1.0, seen[row], scale)
-        })
+        let scale = rate / (self.noise * estimates.len() as f32).max(power * MAX_REFIT_SNR.recip());
+        let seen = std::iter::once(power).chain(lags);
+        let towards = |(&value, seen): (&Value<'a>, _)| {
+            value.plus_product(-1.0, value, rate).plus_product(1.0, seen, scale)
+        };
+        acf.iter().zip(seen).map(towards).collect()
     }
 }

@@ -135,6 +135,9 @@ impl Value<'_> {
 
     /// `self + sign * a * b`.
     pub fn plus_product(self, sign: f32, a: Self, b: Self) -> Self {
+        if a.1 == ZERO || b.1 == ZERO {
+            return self;
+        }
         self.0.record(Operation::Product(a.1, b.1, sign, self.1), |values| {
             let (term, a, b) = (&values[self.1].0, &values[a.1].0, &values[b.1].0);
             each(|at| (sign * a[at]).mul_add(b[at], term[at]))

@@ -1,12 +1,15 @@
 //! What the network sees of each point. All are ratios, so the input's level does not matter.
 
-use super::spectra::Spectra;
+use super::spectra::{Spectra, SpectraMeter};
 use crate::dsp::complex::ComplexLanes;
+use crate::dsp::dispatch::out_of_line;
 use crate::dsp::lanes::{Lanes, Simd, vectors};
 use crate::dsp::units::db_to_nepers;
-use crate::engine::analysis::LEAST_POWER;
+use crate::engine::analysis::{Analysis, LEAST_POWER};
 use crate::engine::grid::{BAND_DELAY_HOPS, Grid};
-use crate::engine::speech::points::{POINTS, Points};
+use crate::engine::speech::HopInput;
+use crate::engine::speech::points::{EDGES, POINTS, Points};
+use crate::engine::speech::split::CmseSplit;
 
 /// The power over the running level.
 const LEVEL: usize = 0;
@@ -18,16 +21,22 @@ pub const RECENT: usize = 2;
 const ADVANCE: usize = 3;
 /// How much that advance has lately varied. A voice wavers, and a machine does not.
 const WAVER: usize = 5;
-/// Where the default CMSE split lies, since the filter digs deeper above it.
+/// Where the CMSE split would lie at [`TRAINED_THRESHOLD_DB`], whatever the control is set to.
 const DEPTH: usize = 6;
 /// The power of each frame of the bank that still waits, over that of the window, oldest first.
 /// They time a click far better than the window does.
 pub const SHORT: usize = 7;
 pub const SHORT_FRAMES: usize = BAND_DELAY_HOPS + 1;
-pub const FEATURES: usize = SHORT + SHORT_FRAMES;
+/// The control, from -1 to 1 and the same at every point. The loss is weighted by it.
+pub const SENSITIVITY: usize = SHORT + SHORT_FRAMES;
+pub const FEATURES: usize = SENSITIVITY + 1;
+
+const TRAINED_THRESHOLD_DB: f32 = 2.0;
 
 /// Features and results are logarithms in this unit, which brings them near 1.
 pub const NEPERS_PER_UNIT: f32 = 3.0;
+/// The Sensitivity that the feature's 1 stands for.
+const SENSITIVITY_UNIT_DB: f32 = 6.0;
 const MOST_NEPERS: f32 = 13.5;
 /// The middle of the usual range of a point's power over the running level.
 const USUAL_NEPERS: f32 = -5.0;
@@ -48,9 +57,6 @@ const FLOOR_PULL_SHARE: f32 = 0.03;
 /// The first windows of a stream count for more, as in a plain mean.
 const SETTLING_S: f32 = 0.1;
 
-/// A harmonic stands about this far over the broad spectrum.
-const PEAK_NEPERS: f32 = 0.5;
-
 const WAVER_FOLLOW_S: f32 = 0.13;
 const LEAST_WAVER: f32 = 3e-5;
 const USUAL_WAVER: f32 = 0.1;
@@ -60,6 +66,7 @@ const USUAL_WAVER: f32 = 0.1;
 pub struct Features {
     grid: Grid,
     rates: Rates,
+    split: CmseSplit,
     heard_s: f32,
     level_nepers: f32,
     /// For how long the input has been digital silence.
@@ -96,6 +103,7 @@ impl Features {
                 floor: grid.rate(FLOOR_FOLLOW_S),
                 waver: grid.rate(WAVER_FOLLOW_S),
             },
+            split: CmseSplit::new(grid),
             heard_s: 0.0,
             level_nepers: LEAST_POWER.ln(),
             silent_s: 0.0,
@@ -116,16 +124,27 @@ impl Features {
         &self.power
     }
 
-    /// How far the points at `at` lie under the harmonics beside them.
-    #[inline(always)]
-    pub fn trough_nepers<S: Simd>(&self, simd: S, at: usize) -> Lanes<S> {
-        let ratio = Lanes::load(simd, &self.broad, at) / Lanes::load(simd, &self.power, at);
-        (ratio.ln() + PEAK_NEPERS).max(0.0)
+    /// Call on every hop.
+    pub fn extract<S: Simd>(
+        &mut self,
+        simd: S,
+        input: HopInput,
+        meter: &mut SpectraMeter,
+        sensitivity_db: f32,
+    ) {
+        out_of_line!(simd, self.push_frame(meter.frame_power(simd, input.histories)));
+        if input.starts_stride {
+            out_of_line!(simd, {
+                let spectra = meter.measure(simd, input.histories, input.analysis);
+                self.update(simd, &spectra, sensitivity_db);
+                self.follow_split(input.analysis);
+            });
+        }
     }
 
-    /// Call on every hop, with the power of the bank's newest frame.
+    /// Takes the power of the bank's newest frame.
     #[inline(always)]
-    pub fn push_frame(&mut self, power: Points) {
+    fn push_frame(&mut self, power: Points) {
         self.shorts.copy_within(1.., 0);
         self.shorts[SHORT_FRAMES - 1] = power;
     }
@@ -136,9 +155,8 @@ impl Features {
         self.short(simd, SHORT_FRAMES - 1)
     }
 
-    /// Call on a stride's first hop.
     #[inline(always)]
-    pub fn update<S: Simd>(&mut self, simd: S, spectra: &Spectra, depth: &Points) {
+    fn update<S: Simd>(&mut self, simd: S, spectra: &Spectra, sensitivity_db: f32) {
         let level_nepers = self.follow_level(spectra) + USUAL_NEPERS;
         let least = (spectra.mean_power * LEAST_POWER_SHARE).max(LEAST_POWER);
         // Digital silence says nothing of the room, so the floor holds through it.
@@ -156,7 +174,6 @@ impl Features {
                 at,
                 (Lanes::load(simd, &spectra.recent, at) + least).ln() - power.ln(),
             );
-            (Lanes::load(simd, depth, at) - 0.5).store(&mut self.values[DEPTH], at);
 
             let floor = if is_settling {
                 self.settle_floor(simd, at, power, first_share)
@@ -174,8 +191,17 @@ impl Features {
         let is_silent = spectra.mean_power < 2.0 * LEAST_POWER;
         self.silent_s = if is_silent { self.silent_s + self.grid.stride_s() } else { 0.0 };
         self.least_power = least;
+        self.values[SENSITIVITY].fill(sensitivity_db / SENSITIVITY_UNIT_DB);
         for frame in 0..SHORT_FRAMES {
             self.values[SHORT + frame] = self.short(simd, frame);
+        }
+    }
+
+    #[inline(always)]
+    fn follow_split(&mut self, analysis: &Analysis) {
+        self.split.follow(analysis, TRAINED_THRESHOLD_DB);
+        for (value, bin) in self.values[DEPTH].iter_mut().zip(EDGES) {
+            *value = self.split.depth_at(bin) - 0.5;
         }
     }
 

@@ -1,7 +1,5 @@
 //! Neural mode: a network gives the SNR that the bands' models are fitted to, and the room's share.
 
-mod controls;
-pub mod extractor;
 pub mod features;
 pub mod network;
 pub mod spectra;
@@ -9,15 +7,15 @@ pub mod weights;
 
 use super::points::{POINTS, Points, point_of, spread};
 use super::prior::MAX_SNR;
-use super::{Estimate, HopInput, SpeechSettings};
+use super::{Estimate, HopInput};
 use crate::dsp::dispatch::out_of_line;
 use crate::dsp::lanes::{Lanes, Simd, vectors};
 use crate::dsp::state::clone_in_place;
+use crate::dsp::units::db_to_nepers;
 use crate::engine::analysis::LEAST_POWER;
 use crate::engine::grid::{BAND_DELAY_HOPS, Grid};
-use extractor::{FeatureExtractor, depth_by_point};
-use features::{NEPERS_PER_UNIT, POSTERIOR, RECENT, SHORT};
-use network::Network;
+use features::{Features, NEPERS_PER_UNIT, POSTERIOR, RECENT, SHORT, SHORT_FRAMES};
+use network::{Activations, Network};
 use spectra::SpectraMeter;
 use weights::PARTS;
 
@@ -28,37 +26,38 @@ const DISPLAY_FOLLOW_S: f32 = 0.25;
 /// was trained on, and an empty track costs little.
 const REST_AFTER_S: f32 = 1.0;
 
+/// What the groups of channels take turns with.
+pub struct Scratch {
+    meter: SpectraMeter,
+    activations: Box<Activations>,
+}
+
+impl Scratch {
+    pub fn new(grid: Grid) -> Self {
+        Self { meter: SpectraMeter::new(grid), activations: Activations::boxed() }
+    }
+}
+
 /// What one group of channels keeps from hop to hop.
 pub struct NeuralPrior {
     grid: Grid,
-    extractor: FeatureExtractor,
+    features: Features,
     /// Boxed, since a host may make the engine on a thread with a small stack.
     network: Box<Network>,
     /// An offset for each hop of the stride, weights for three features, and the direct share.
     outputs: Option<[Points; PARTS]>,
-    /// What the settings add to the SNR.
-    shift_nepers: Points,
     display_rate: f32,
     removed: Points,
 }
-clone_in_place!(NeuralPrior {
-    grid,
-    extractor,
-    network,
-    outputs,
-    shift_nepers,
-    display_rate,
-    removed
-});
+clone_in_place!(NeuralPrior { grid, features, network, outputs, display_rate, removed });
 
 impl NeuralPrior {
     pub fn new(grid: Grid) -> Self {
         Self {
             grid,
-            extractor: FeatureExtractor::new(grid),
-            network: Network::new().into(),
+            features: Features::new(grid),
+            network: Network::new(grid.is_live).into(),
             outputs: None,
-            shift_nepers: [0.0; POINTS],
             display_rate: grid.rate(DISPLAY_FOLLOW_S),
             removed: [0.0; POINTS],
         }
@@ -76,28 +75,24 @@ impl NeuralPrior {
     pub fn update<S: Simd>(
         &mut self,
         simd: S,
-        (settings, depth): (SpeechSettings, &[f32]),
+        sensitivity_db: f32,
         input: HopInput,
-        meter: &mut SpectraMeter,
+        Scratch { meter, activations }: &mut Scratch,
         dereverberates: bool,
         estimate: &mut Estimate,
     ) -> bool {
-        self.extractor.update(simd, input, meter);
-        let features = &self.extractor.features;
+        self.features.extract(simd, input, meter, sensitivity_db);
+        let features = &self.features;
         out_of_line!(simd, {
             if input.starts_stride && features.silent_s < REST_AFTER_S {
-                let outputs = self.network.forward(simd, &features.values);
-                self.outputs = Some(outputs[usize::from(self.grid.is_live)]);
-                let depths = [depth, &self.extractor.default_depth].map(depth_by_point);
-                self.shift_nepers =
-                    controls::shift_nepers(simd, settings, depths.each_ref(), features);
+                self.outputs = Some(self.network.forward(simd, &features.values, activations));
             }
         });
         let Some(outputs) = &self.outputs else { return false };
         out_of_line!(simd, {
             let hop = usize::from(!input.starts_stride);
-            let frame = SHORT + BAND_DELAY_HOPS - self.grid.wait_hops() + hop;
-            let short = match features.values.get(frame) {
+            let frame = BAND_DELAY_HOPS - self.grid.wait_hops() + hop;
+            let short = match features.values[SHORT..][..SHORT_FRAMES].get(frame) {
                 Some(&seen) => seen,
                 None => features.newest_short(simd),
             };
@@ -109,8 +104,8 @@ impl NeuralPrior {
                     units = Lanes::load(simd, weights, at)
                         .mul_add(Lanes::load(simd, values, at), units);
                 }
-                let nepers =
-                    units.mul_add(NEPERS_PER_UNIT, Lanes::load(simd, &self.shift_nepers, at));
+                // Sensitivity raises the noise here as in every mode. The network does the rest.
+                let nepers = units.mul_add(NEPERS_PER_UNIT, -db_to_nepers(sensitivity_db));
                 let ratio = nepers.max(LEAST_LOG_SNR).exp().min(MAX_SNR);
                 let power = Lanes::load(simd, features.power(), at);
                 ratio.store(&mut snr, at);

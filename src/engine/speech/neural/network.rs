@@ -2,32 +2,34 @@
 //!
 //! `training/network.py` is the same network, written plainly.
 
-use super::features::FEATURES;
+use super::features::{FEATURES, SENSITIVITY};
 use super::weights::{
-    CHUNK_POINTS, CHUNKS, CONTEXT, Dense, Gated, MARGIN_POINTS, PARTS, Rows, SEEN, SQUEEZED, WIDTH,
-    Weights,
+    CHUNK_POINTS, CHUNKS, CONTEXT, Dense, Gated, HIDDEN, MARGIN_POINTS, PARTS, RESULTS, Rows, SEEN,
+    SEEN_POINTS, SQUEEZED, WIDTH, Weights,
 };
 use crate::dsp::dispatch::out_of_line;
 use crate::dsp::lanes::Simd;
-use crate::dsp::layers::{Matrix, add_across, add_product, update_gated};
+use crate::dsp::layers::{Matrix, mix_across, update_gated};
+use crate::dsp::product::{Start, multiply};
 use crate::engine::speech::points::{POINTS, Points};
 
-/// For the delayed bands, and then for the newest ones.
-pub type Outputs = [[Points; PARTS]; 2];
+pub type Outputs = [Points; PARTS];
 type Chunks = Matrix<CHUNKS, WIDTH>;
 
 #[derive(Clone, Copy)]
 pub struct Network {
     weights: &'static Weights,
+    is_live: bool,
     first: Chunks,
     context: Matrix<1, CONTEXT>,
     last: Chunks,
 }
 
 impl Network {
-    pub fn new() -> Self {
+    pub fn new(is_live: bool) -> Self {
         Self {
             weights: Weights::shared(),
+            is_live,
             first: Matrix::ZERO,
             context: Matrix::ZERO,
             last: Matrix::ZERO,
@@ -35,28 +37,65 @@ impl Network {
     }
 
     #[inline(always)]
-    pub fn forward<S: Simd>(&mut self, simd: S, features: &[Points; FEATURES]) -> Outputs {
+    pub fn forward<S: Simd>(
+        &mut self,
+        simd: S,
+        features: &[Points; FEATURES],
+        activations: &mut Activations,
+    ) -> Outputs {
         let weights = self.weights;
-        let seen = Matrix(seen_by_chunks(features));
-        let mut local = dense(simd, &seen, &weights.embed).rectified();
-        let mixed = across(simd, &local, weights.first_across);
-        local.add(gated(simd, &mixed, &weights.first, &mut self.first));
+        let Activations { seen, local, mixed, gates, hidden, squeezed, results } = activations;
+        gather_by_chunk(features, &mut seen.0);
+        dense(simd, seen, &weights.embed, local).rectify();
+        across(simd, local, weights.first_across, mixed);
+        local.add(gated(simd, mixed, &weights.first, gates, &mut self.first));
 
-        let mixed = across(simd, &local, weights.middle_across);
-        let hidden = dense(simd, &mixed, &weights.widen).rectified();
-        add_product(simd, &hidden, weights.narrow, &mut local);
+        across(simd, local, weights.middle_across, mixed);
+        dense(simd, mixed, &weights.widen, hidden).rectify();
+        multiply(simd, hidden, weights.narrow, Start::Outputs, local);
 
-        let squeezed = dense(simd, &local, &weights.squeeze).rectified();
-        let whole: Matrix<1, { CHUNKS * SQUEEZED }> = squeezed.reshaped();
-        let (context, mut scattered) =
-            (gated(simd, &whole, &weights.context, &mut self.context), Matrix::ZERO);
-        add_product(simd, context, weights.scatter, &mut scattered);
-        add_product(simd, &scattered.reshaped::<CHUNKS, SQUEEZED>(), weights.expand, &mut local);
+        dense(simd, local, &weights.squeeze, squeezed).rectify();
+        let mut whole: Matrix<1, { CHUNKS * SQUEEZED }> = squeezed.reshaped();
+        let context =
+            gated(simd, &whole, &weights.context, &mut [Matrix::ZERO; 2], &mut self.context);
+        multiply(simd, context, weights.scatter, Start::Zero, &mut whole);
+        multiply(
+            simd,
+            &whole.reshaped::<CHUNKS, SQUEEZED>(),
+            weights.expand,
+            Start::Outputs,
+            local,
+        );
 
-        let mixed = across(simd, &local, weights.last_across);
-        local.add(gated(simd, &mixed, &weights.last, &mut self.last));
-        let blended = dense(simd, &local, &weights.blend).rectified();
-        by_point(&dense(simd, &blended, &weights.result).0)
+        across(simd, local, weights.last_across, mixed);
+        local.add(gated(simd, mixed, &weights.last, gates, &mut self.last));
+        dense(simd, local, &weights.blend, mixed).rectify();
+        by_point(&dense(simd, mixed, &weights.results[usize::from(self.is_live)], results).0)
+    }
+}
+
+/// Room for the values between the layers. It holds nothing between calls, so groups can share it.
+pub struct Activations {
+    seen: Matrix<CHUNKS, SEEN>,
+    local: Chunks,
+    mixed: Chunks,
+    gates: [Matrix<CHUNKS, { 3 * WIDTH }>; 2],
+    hidden: Matrix<CHUNKS, HIDDEN>,
+    squeezed: Matrix<CHUNKS, SQUEEZED>,
+    results: Matrix<CHUNKS, RESULTS>,
+}
+
+impl Activations {
+    pub fn boxed() -> Box<Self> {
+        Box::new(Self {
+            seen: Matrix::ZERO,
+            local: Matrix::ZERO,
+            mixed: Matrix::ZERO,
+            gates: [Matrix::ZERO; 2],
+            hidden: Matrix::ZERO,
+            squeezed: Matrix::ZERO,
+            results: Matrix::ZERO,
+        })
     }
 }
 
@@ -66,54 +105,52 @@ fn gated<'a, S: Simd, const ROWS: usize, const IN: usize, const N: usize, const 
     simd: S,
     input: &Matrix<ROWS, IN>,
     weights: &Gated<GATES>,
+    [given, recalled]: &mut [Matrix<ROWS, GATES>; 2],
     state: &'a mut Matrix<ROWS, N>,
 ) -> &'a Matrix<ROWS, N> {
-    let (given, mut recalled) = (dense(simd, input, &weights.input), Matrix::ZERO);
-    add_product(simd, state, weights.memory, &mut recalled);
-    out_of_line!(simd, update_gated(simd, &given, &recalled, state));
+    dense(simd, input, &weights.input, given);
+    multiply(simd, state, weights.memory, Start::Zero, recalled);
+    out_of_line!(simd, update_gated(simd, given, recalled, state));
     state
 }
 
 #[inline(always)]
-fn dense<S: Simd, const ROWS: usize, const IN: usize, const OUT: usize>(
+fn dense<'a, S: Simd, const ROWS: usize, const IN: usize, const OUT: usize>(
     simd: S,
     input: &Matrix<ROWS, IN>,
     layer: &Dense<OUT>,
-) -> Matrix<ROWS, OUT> {
-    let mut output = Matrix::ZERO;
-    output.0.copy_from_slice(layer.bias);
-    add_product(simd, input, layer.matrix, &mut output);
+    output: &'a mut Matrix<ROWS, OUT>,
+) -> &'a mut Matrix<ROWS, OUT> {
+    multiply(simd, input, layer.matrix, Start::Bias(layer.bias), output);
     output
 }
 
 #[inline(always)]
-fn across<S: Simd>(simd: S, input: &Chunks, weights: Rows<WIDTH>) -> Chunks {
-    let mut output = *input;
-    out_of_line!(simd, add_across(simd, input, weights, &mut output));
-    output
+fn across<S: Simd>(simd: S, input: &Chunks, weights: Rows<WIDTH>, output: &mut Chunks) {
+    out_of_line!(simd, mix_across(simd, input, weights, output));
 }
 
 /// For each chunk, the points that it sees of each feature in turn.
 #[inline(always)]
-pub fn seen_by_chunks(features: &[Points]) -> [[f32; SEEN]; CHUNKS] {
-    const SEEN_POINTS: usize = SEEN / FEATURES;
-    let (mut seen, mut padded) = ([[0.0; SEEN]; CHUNKS], [0.0; POINTS + 2 * MARGIN_POINTS]);
-    for (feature, values) in features[..FEATURES].iter().enumerate() {
+pub fn gather_by_chunk(features: &[Points], seen: &mut [[f32; SEEN]; CHUNKS]) {
+    let mut padded = [0.0; POINTS + 2 * MARGIN_POINTS];
+    for (feature, values) in features[..SENSITIVITY].iter().enumerate() {
         padded[MARGIN_POINTS..][..POINTS].copy_from_slice(values);
         for (chunk, seen) in seen.iter_mut().enumerate() {
             let points = &padded[chunk * CHUNK_POINTS..][..SEEN_POINTS];
             seen[feature * SEEN_POINTS..][..SEEN_POINTS].copy_from_slice(points);
         }
     }
-    seen
+    for (seen, points) in seen.iter_mut().zip(features[SENSITIVITY].as_chunks::<CHUNK_POINTS>().0) {
+        seen[SENSITIVITY * SEEN_POINTS..].copy_from_slice(points);
+    }
 }
 
 #[inline(always)]
-fn by_point<const COUNT: usize>(results: &[[f32; COUNT]; CHUNKS]) -> Outputs {
-    let mut outputs = [[[0.0; POINTS]; PARTS]; 2];
+fn by_point(results: &[[f32; RESULTS]; CHUNKS]) -> Outputs {
+    let mut outputs = [[0.0; POINTS]; PARTS];
     for (chunk, results) in results.iter().enumerate() {
-        let parts = outputs.as_flattened_mut().iter_mut();
-        for (part, points) in parts.zip(results.as_chunks::<CHUNK_POINTS>().0) {
+        for (part, points) in outputs.iter_mut().zip(results.as_chunks::<CHUNK_POINTS>().0) {
             part.as_chunks_mut().0[chunk] = *points;
         }
     }
@@ -136,10 +173,12 @@ mod tests {
             let rows = values.as_chunks::<POINTS>().0;
             let (strides, rest) = rows.as_chunks::<{ FEATURES + 2 * PARTS }>();
             assert!(strides.len() >= 16 && rest.is_empty());
-            let mut network = Network::new();
+            let mut networks = [false, true].map(Network::new);
             for stride in strides {
                 let (features, expected) = stride.split_first_chunk().unwrap();
-                let outputs = network.forward(simd, features);
+                let outputs = networks
+                    .each_mut()
+                    .map(|network| network.forward(simd, features, &mut Activations::boxed()));
                 let ours = outputs.as_flattened().as_flattened();
                 for (ours, theirs) in ours.iter().zip(expected.as_flattened()) {
                     assert!((ours - theirs).abs() < 2e-3, "{ours}, not {theirs}");

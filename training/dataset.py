@@ -5,14 +5,18 @@ from typing import NamedTuple
 
 import hard_cases
 import numpy as np
+import settings
 import soxr
 from augmentation import Augmenter, amplitude, fitted
+from bystanders import bystanders
 from corpus import Corpus
-from mixtures import mixture
-from native import BANDS, HOPS_PER_S, TREBLE_POINTS, Inputs, Native
+from mixtures import Noise, mixture
+from native import BANDS, HOPS_PER_S, TREBLE_POINTS, Inputs, Native, Settings
 from noises import noise
 from scipy import fft
+from settings import MOST_SENSITIVITY_DB
 from voices import Voice, voice
+from words import wanted
 
 # The gradient runs through a segment of 2 s, and the memory on to the next.
 SEGMENT_STRIDES = 256
@@ -31,7 +35,7 @@ REUSES, REUSE_GAP = 6, 4
 # The engine's mix at a high setting, and at the usual one. Lost voice always counts at the high
 # one, or the network would learn to cut holes. So are hard cases.
 REDUCTIONS_DB, REVERBS_DB = (40, 18), (18, 12)
-USUAL_SHARE = 0.55
+USUAL_SHARE = 0.65
 # Against that for a tail, the weight of the whole power of a hard case's noise. In all examples, it
 # would thin the voice.
 WHOLE_NOISE_WEIGHT = 0.3
@@ -84,6 +88,16 @@ class Target(NamedTuple):
     mix_floor: np.ndarray  # and at the setting that the example is mixed at
     weight: np.ndarray  # how much lost voice and noise left in a pause count
     whole_weight: np.ndarray  # how much the whole power that is left counts
+    words: np.ndarray  # from 0 between words to 1
+    trade: np.ndarray  # Sensitivity, from -1 to 1
+    robustness: np.ndarray  # 1 with the robust gain, and 0 without
+
+
+class Recording(NamedTuple):
+    noisy: np.ndarray
+    clean: np.ndarray
+    words: np.ndarray  # by hop
+    rate_hz: int
 
 
 class Example(NamedTuple):
@@ -118,17 +132,18 @@ def treble_sums(noisy: np.ndarray, clean: np.ndarray) -> np.ndarray:
     return np.stack([x @ to_points for x in (noisy * noisy, clean * clean, noisy * clean)], axis=1)
 
 
-def example(
-    native: Native, task: Task, noisy: np.ndarray, clean: np.ndarray, rate_hz: int
-) -> Example:
+def example(native: Native, task: Task, settings: Settings, recording: Recording) -> Example:
+    noisy, clean, words, rate_hz = recording
     strides = task.segments * SEGMENT_STRIDES
     length = (2 * strides + 1) * rate_hz // HOPS_PER_S
     # The same sound then gives the same bands at every rate.
     noisy, clean = (fitted(x, length) * (NARROW_HZ / rate_hz) ** 0.5 for x in (noisy, clean))
     noisy_bands, clean_bands = bands_of(noisy, rate_hz), bands_of(clean, rate_hz)
     # The first stride comes with the second hop. Unless live, the bands wait two and lag one more.
-    taken, put_out = (slice(at, at + 2 * strides) for at in ((3, 3) if task.is_live else (1, 0)))
-    found, noisy_parts = native.extract(noisy, rate_hz, strides), parts(noisy_bands)
+    taken, put_out = (
+        slice(at, at + 2 * strides) for at in ((3, 3) if settings.is_live else (1, 0))
+    )
+    found, noisy_parts = native.extract(noisy, rate_hz, strides, settings), parts(noisy_bands)
     treble = treble_sums(noisy_bands[taken], clean_bands[taken])
     settings_db = REVERBS_DB if task.dereverberates else REDUCTIONS_DB
     floor, mix_floor = (
@@ -136,14 +151,19 @@ def example(
         for at in (0, task.is_usual)
     )
     weight = np.full(2 * strides, task.weight, np.float32)
+    trade = np.full_like(weight, settings.sensitivity_db / MOST_SENSITIVITY_DB)
     opening = int(np.argmax(noisy != 0)) * HOPS_PER_S // rate_hz
     weight[opening:][: int(OPENING_S * HOPS_PER_S)] *= OPENING_WEIGHT if task.is_hard else 1
+    # At the highest Sensitivity a doubtful sound is noise, even as a stream opens.
+    weight **= 1 - 0.6 * trade.clip(0)
     whole_share = 1 if task.dereverberates else WHOLE_NOISE_WEIGHT * task.is_hard
     whole_weight = np.full_like(weight, task.weight * whole_share)
     bands = noisy_parts[put_out], parts(clean_bands[put_out])
+    words = fitted(np.pad(words, (2, 0))[put_out.start :], 2 * strides)
+    robustness = np.full_like(weight, settings.robust_gain)
     return Example(
-        Inputs(found, noisy_parts[taken], task.is_live, task.dereverberates),
-        Target(*bands, treble, floor, mix_floor, weight, whole_weight),
+        Inputs(found, noisy_parts[taken], settings),
+        Target(*bands, treble, floor, mix_floor, weight, whole_weight, words, trade, robustness),
     )
 
 
@@ -157,35 +177,46 @@ class Stream:
         cached = functools.lru_cache(REUSES * REUSE_GAP + 1)
         self.voice, self.noise = cached(self.make_voice), cached(self.make_noise)
 
-    def aug(self, purpose: int, index: int) -> Augmenter:
+    def augmenter(self, purpose: int, index: int) -> Augmenter:
         return Augmenter([*self.seed, purpose, index], self.task.rate_hz, self.corpus)
 
     def make_voice(self, index: int) -> Voice:
         if self.task.is_hard:
             return hard_cases.voice(
-                self.aug(0, index), self.length, 0.85 if self.task.dereverberates else 0.35
+                self.augmenter(0, index), self.length, 0.85 if self.task.dereverberates else 0.35
             )
-        return voice(self.aug(0, index), self.length, 0.75 if self.task.dereverberates else 0.25)
+        return voice(
+            self.augmenter(0, index), self.length, 0.75 if self.task.dereverberates else 0.25
+        )
 
-    def make_noise(self, index: int) -> np.ndarray:
-        return (hard_cases.noise if self.task.is_hard else noise)(self.aug(1, index), self.length)
+    def make_noise(self, index: int) -> Noise:
+        aug = self.augmenter(1, index)
+        if self.task.is_hard:
+            return Noise(hard_cases.noise(aug, self.length))
+        return Noise(noise(aug, self.length), bystanders(aug, self.length))
 
     def example(self, index: int) -> Example:
-        aug, (first, use) = self.aug(2, index), divmod(index, REUSES)
-        sounds = self.voice(first + use * REUSE_GAP), self.noise(first + (REUSES - use) * REUSE_GAP)
-        if (task := self.task).is_hard:
-            (in_room, dried), background = sounds
+        aug, task, (first, use) = self.augmenter(2, index), self.task, divmod(index, REUSES)
+        voice = self.voice(first + use * REUSE_GAP)
+        noise = self.noise(first + (REUSES - use) * REUSE_GAP)
+        is_live = aug.chance(0.5) if task.is_hard else task.is_live
+        drawn, words = settings.drawn(aug, is_live, task.dereverberates), voice.words
+        trade = drawn.sensitivity_db / MOST_SENSITIVITY_DB
+        if task.is_hard:
             presence, quieter = aug.chance(0.92), aug.log_uniform(0.01, 0.5)
-            noisy = in_room * presence + background * (quieter if task.dereverberates else 1)
-            clean = (dried if task.dereverberates else in_room) * presence
-            task = task._replace(is_live=aug.chance(0.5))
+            background = noise.background * (quieter if task.dereverberates else 1)
+            noisy = voice.in_room * presence + background
+            clean = voice.dried if task.dereverberates else voice.in_room
+            clean = wanted(aug, clean, words, trade) * presence
         else:
-            noisy, clean = mixture(aug, *sounds, task.dereverberates)
-            task = task._replace(is_usual=aug.chance(USUAL_SHARE))
+            noisy, clean = mixture(aug, voice, noise, task.dereverberates, trade)
+            # Whoever raises Sensitivity mostly raises Reduction too.
+            task = task._replace(is_usual=aug.chance(USUAL_SHARE * (1 - 0.7 * max(trade, 0))))
         rate_hz = aug.pick(HARD_RATES_HZ if task.is_hard else FINAL_RATES_HZ[aug.rate_hz])
         if rate_hz != aug.rate_hz:
             noisy, clean = (soxr.resample(x, aug.rate_hz, rate_hz) for x in (noisy, clean))
         if task.is_hard and aug.chance(0.3):
-            lead = int(min(aug.uniform(0, 1.6), SILENCE_S) * rate_hz)
-            noisy, clean = (np.pad(x, (lead, 0)) for x in (noisy, clean))
-        return example(self.native, task, noisy, clean, rate_hz)
+            lead_s = min(aug.uniform(0, 1.6), SILENCE_S)
+            noisy, clean = (np.pad(x, (int(lead_s * rate_hz), 0)) for x in (noisy, clean))
+            words = np.pad(words, (int(lead_s * HOPS_PER_S), 0))
+        return example(self.native, task, drawn, Recording(noisy, clean, words, rate_hz))

@@ -1,0 +1,59 @@
+"""Other people's voices and music, which are noise because they lie far under the talker.
+
+Each kind is at its level against a talker of level 1.
+"""
+
+import noises
+import numpy as np
+from augmentation import Augmenter, amplitude, high_cut_db, low_cut_db
+from noises import scattered
+from rooms import room
+from voices import recorded, talk
+
+# The talker has mostly been heard by this time.
+TALKER_HEARD_S = 1.5
+
+
+def at_level(aug: Augmenter, x: np.ndarray, least_db: float, most_db: float) -> np.ndarray:
+    return x * (amplitude(aug.uniform(least_db, most_db)) / aug.active_rms(x))
+
+
+def chatter(aug: Augmenter, length: int) -> np.ndarray:
+    """Stray words and laughs from across a room."""
+    sounds = []
+    for _ in range(4):
+        kind, seconds = aug.pick({"speech": 2, "calls": 1}), aug.log_uniform(0.12, 1)
+        sound = recorded(aug, kind, aug.log_uniform(0.8, 1.4), aug.samples(seconds))
+        sounds.append(aug.faded(sound, 0.03))
+    track = scattered(aug, sounds, aug.log_uniform(0.5, 2), length)
+    tone_db = high_cut_db(aug.uniform(1500, 8000), 1) + aug.tone_db(3, 0)
+    tone_db += low_cut_db(aug.log_uniform(80, 500), 1)
+    return at_level(aug, aug.filtered(track, tone_db, room(aug, aug.uniform(-14, 0))), -32, -16)
+
+
+def behind_a_door(aug: Augmenter, length: int) -> np.ndarray:
+    wall_db = high_cut_db(aug.log_uniform(250, 1400), aug.uniform(1, 4)) + aug.tone_db(3, 0)
+    echo = room(aug, aug.uniform(-12, 8)) if aug.chance(0.8) else None
+    return at_level(aug, aug.filtered(talk(aug, length), wall_db, echo), -30, -16)
+
+
+def venue(aug: Augmenter, length: int) -> np.ndarray:
+    """Music from loudspeakers across a room, at times with its singer."""
+    sound = at_level(aug, noises.music(aug, length), 0, 0)
+    if aug.chance(0.45):
+        singer = recorded(aug, "singing", aug.log_uniform(0.8, 1.4), length)
+        sound += singer * amplitude(aug.uniform(-6, 6))
+    tone_db = high_cut_db(aug.log_uniform(2000, 16000), 1) + aug.tone_db(3, 0)
+    tone_db += low_cut_db(aug.log_uniform(30, 250), 2)
+    return at_level(aug, aug.filtered(sound, tone_db, room(aug, aug.uniform(-12, 5))), -24, -10)
+
+
+SHARES = {None: 64, chatter: 17, behind_a_door: 8, venue: 11}
+
+
+def bystanders(aug: Augmenter, length: int) -> np.ndarray | None:
+    if not (kind := aug.pick(SHARES)):
+        return None
+    # Chatter can be known by its level alone, and the others by their sound too.
+    start = aug.samples(TALKER_HEARD_S) if kind is chatter or aug.chance(0.3) else 0
+    return np.pad(kind(aug, length - start), (start, 0))
