@@ -9,6 +9,9 @@ use super::splice::Shifts;
 use crate::dsp::dispatch::out_of_line;
 use crate::dsp::lanes::Simd;
 
+/// Only so soon after a start may the mains pass early. Given try after try, a held note would.
+const YOUNG_S: f64 = 4.5;
+
 /// The channels take turns with these.
 pub struct Tools {
     transform: Transform,
@@ -108,6 +111,9 @@ impl Channel {
         }
         if self.rota.duty == Duty::Begin {
             self.search.reset();
+        }
+        if self.sounding_hops / FRAME_HOPS > self.framing.frames(YOUNG_S) {
+            self.sources.require_whole_trial();
         }
         if opens {
             self.sources.guess(&tools.known);

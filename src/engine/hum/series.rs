@@ -53,6 +53,8 @@ pub struct Series<const HARMONICS: usize> {
     splice: Splice,
     /// Whether the last frame showed an edit.
     pub has_jumped: bool,
+    /// Whether its spacing alone may show it to be the mains.
+    pub may_pass_early: bool,
     /// The least and the most power that the spectrum has had during its trial.
     quietest: f64,
     loudest: f64,
@@ -73,6 +75,7 @@ impl<const HARMONICS: usize> Series<HARMONICS> {
             trial: Trial::default(),
             splice: Splice::NONE,
             has_jumped: false,
+            may_pass_early: true,
             quietest: f64::MAX,
             loudest: 0.0,
         }
@@ -150,7 +153,12 @@ impl<const HARMONICS: usize> Series<HARMONICS> {
         let is_covered = (COVERED * power..INAUDIBLE * power).contains(&self.loudest)
             && self.loudest > SWING * self.quietest;
         let is_expected = power_of(Partial::is_as_expected) > 0.5 * power;
-        if is_expected || (is_covered && self.trial.is_prominent() && self.is_no_voice()) {
+        if is_expected
+            || (self.may_pass_early
+                && is_covered
+                && self.trial.is_prominent()
+                && self.is_no_voice())
+        {
             self.trial.pass();
             let unheard = self.partials.iter_mut().filter(|own| own.belief == 0.0 && !is_expected);
             unheard.for_each(|own| own.expect_under(UNHEARD * power));

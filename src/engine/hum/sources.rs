@@ -83,6 +83,10 @@ impl Sources {
         self.lone.iter_mut().for_each(Series::pass_silence);
     }
 
+    pub fn require_whole_trial(&mut self) {
+        self.mains.iter_mut().for_each(|mains| mains.may_pass_early = false);
+    }
+
     /// Starts on the likeliest tones, before the search has heard anything.
     pub fn guess(&mut self, known: &Known) {
         self.guesses.clear();
