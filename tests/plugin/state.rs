@@ -11,6 +11,7 @@ use crate::{inactive_track, track};
 pub const PROJECT_V1: &str = include_str!("../fixtures/state-v1.json");
 pub const LAB_PROJECT_V1: &str = include_str!("../fixtures/lab-state-v1.json");
 pub const PROJECT_V2: &str = include_str!("../fixtures/state-v2.json");
+const PROJECT_V3: &str = include_str!("../fixtures/state-v3.json");
 const LAB_PROJECT_V2: &str = include_str!("../fixtures/lab-state-v2.json");
 
 /// The CLAP wrapper puts the length before the JSON.
@@ -126,6 +127,18 @@ fn version_2_projects_open_whole() {
         assert_eq!(track.text("De-reverb").unwrap(), reverb);
         let expected = with_the_controls_of_version_3(opened(contents(project.as_bytes())));
         assert_eq!(opened(saved(&mut track)), expected);
+    }
+}
+
+#[test]
+fn version_3_projects_open_whole() {
+    for plugin_id in [KALMER, KALMER_LIVE] {
+        let mut track = track(plugin_id, 1, &[("Clicks", "On")]);
+        track.load(&framed(PROJECT_V3)).unwrap();
+        let names = ["Declip", "Clicks", "Pops", "Bleed", "Output"];
+        let texts = names.map(|name| track.text(name).unwrap());
+        assert_eq!(texts, ["On", "Off", "9.0 dB", "18.0 dB", "-3.0 dB"]);
+        assert_eq!(saved(&mut track), contents(PROJECT_V3.as_bytes()));
     }
 }
 
