@@ -61,6 +61,7 @@ pub struct Series<const HARMONICS: usize> {
 }
 
 impl<const HARMONICS: usize> Series<HARMONICS> {
+    #[inline(always)]
     pub fn new(
         framing: Framing,
         hz: f64,

@@ -29,7 +29,8 @@ const SAME_TONE_HZ: f64 = 1.5;
 
 pub struct Sources {
     framing: Framing,
-    mains: Option<Series<MAINS_HARMONICS>>,
+    /// Boxed, since a host may make the engine on a thread with a small stack.
+    mains: Box<Option<Series<MAINS_HARMONICS>>>,
     /// The mains at its usual frequencies, followed from the first window on the chance that it
     /// hums. Neither list ever grows past its first capacity.
     guesses: Vec<Series<MAINS_HARMONICS>>,
@@ -40,14 +41,14 @@ impl Sources {
     pub fn new(framing: Framing) -> Self {
         Self {
             framing,
-            mains: None,
+            mains: Box::new(None),
             guesses: Vec::with_capacity(MAINS_HZ.len()),
             lone: Vec::with_capacity(LONE_TONES),
         }
     }
 
     pub fn clear(&mut self) {
-        self.mains = None;
+        *self.mains = None;
         self.guesses.clear();
         self.lone.clear();
     }
@@ -69,7 +70,7 @@ impl Sources {
 
     /// Whether the last frame showed an edit. The mains tells that best.
     pub fn have_jumped(&self) -> bool {
-        match &self.mains {
+        match &*self.mains {
             Some(mains) if mains.trial.was_passed() => mains.has_jumped,
             _ => self.lone.iter().any(|tone| tone.has_jumped),
         }
@@ -103,6 +104,7 @@ impl Sources {
         }
     }
 
+    #[inline(always)]
     fn new_mains(&self, hz: f64, spread_hz: f64, known: &Known) -> Series<MAINS_HARMONICS> {
         let is_known = known.mains_hz.is_some_and(|known_hz| (known_hz - hz).abs() < SAME_TONE_HZ);
         let partial = |index| Partial::young(if is_known { known.harmonics[index] } else { 0.0 });
@@ -121,10 +123,10 @@ impl Sources {
         shifts: &Shifts,
         is_searching: bool,
     ) {
-        if let Some(mains) = &mut self.mains
+        if let Some(mains) = &mut *self.mains
             && !mains.follow(simd, spectrum, shifts, is_searching)
         {
-            self.mains = None;
+            *self.mains = None;
         }
         // A closure would be compiled without the wider instructions.
         for index in (0..self.guesses.len()).rev() {
@@ -132,12 +134,12 @@ impl Sources {
             let goes_on =
                 guess.follow(simd, spectrum, shifts, true) && guess.trial.age_s() < GUESS_S;
             if goes_on && guess.trial.is_passed() {
-                self.mains = Some(self.guesses.swap_remove(index));
+                *self.mains = Some(self.guesses.swap_remove(index));
             } else if !goes_on {
                 self.guesses.swap_remove(index);
             }
         }
-        if self.mains.as_ref().is_some_and(|mains| mains.trial.lets_subtract()) {
+        if (*self.mains).as_ref().is_some_and(|mains| mains.trial.lets_subtract()) {
             self.guesses.clear();
         }
         for index in (0..self.lone.len()).rev() {
@@ -150,7 +152,7 @@ impl Sources {
 
     /// No tone may be subtracted twice. The mains has it if it explains it, since it keeps better time.
     fn part_twins(&mut self) {
-        if let Some(mains) = self.mains.as_mut().filter(|mains| mains.trial.is_passed()) {
+        if let Some(mains) = (*self.mains).as_mut().filter(|mains| mains.trial.is_passed()) {
             self.lone.retain(|tone| match mains.partial_near(tone.hz(), SAME_TONE_HZ) {
                 Some(partial) if partial.power() > 0.6 * tone.first().power() => false,
                 Some(partial) if tone.trial.is_passed() => {
@@ -170,7 +172,7 @@ impl Sources {
 
     #[inline(always)]
     pub fn predict(&self, synthesiser: &mut Synthesiser) {
-        if let Some(mains) = &self.mains {
+        if let Some(mains) = &*self.mains {
             mains.predict(synthesiser);
         }
         for tone in &self.lone {
@@ -186,7 +188,8 @@ impl Sources {
 
     #[inline(always)]
     pub fn take_up_mains(&mut self, search: &Search, known: &Known) {
-        if self.mains.as_ref().is_some_and(|mains| mains.trial.is_passed()) && !search.is_ripe() {
+        if (*self.mains).as_ref().is_some_and(|mains| mains.trial.is_passed()) && !search.is_ripe()
+        {
             return;
         }
         let Some(find) = search.mains() else { return };
@@ -194,8 +197,8 @@ impl Sources {
             (find.hz - hz).abs() > OTHER_MAINS_HZ
                 && find.score > OTHER_MAINS_SCORE * search.mains_score(hz)
         };
-        if self.mains.as_ref().is_none_or(|mains| beats(mains.hz())) {
-            self.mains = Some(self.new_mains(find.hz, MAINS_SPREAD_HZ, known));
+        if (*self.mains).as_ref().is_none_or(|mains| beats(mains.hz())) {
+            *self.mains = Some(self.new_mains(find.hz, MAINS_SPREAD_HZ, known));
         }
     }
 
@@ -203,7 +206,7 @@ impl Sources {
         let level = search.level(hz);
         self.mains.take_if(|mains| mains.is_outgrown_at(hz, SAME_TONE_HZ, level));
         self.lone.retain_mut(|tone| !tone.is_outgrown_at(hz, SAME_TONE_HZ, level));
-        let is_of_the_mains = self.mains.as_mut().is_some_and(|mains| {
+        let is_of_the_mains = (*self.mains).as_mut().is_some_and(|mains| {
             let is_settling = mains.trial.is_settling();
             let partial =
                 mains.partial_near(hz, if is_settling { SAME_TONE_HZ } else { PEAK_WIDTH_HZ });
@@ -238,6 +241,6 @@ impl Sources {
     pub fn tones(&self) -> Tones {
         let harmonics_hz = self.mains.iter().flat_map(Series::subtracted_hz);
         let lone_hz = self.lone.iter().flat_map(Series::subtracted_hz);
-        Tones::new(self.mains.as_ref().map(Series::hz), harmonics_hz, lone_hz)
+        Tones::new((*self.mains).as_ref().map(Series::hz), harmonics_hz, lone_hz)
     }
 }
