@@ -98,7 +98,8 @@ fn any_values_of_the_controls_allocate_nothing_and_give_finite_sound() {
         }
     });
     assert_eq!(usage.calls, 0);
-    assert!(left.iter().chain(&right).all(|sample| sample.abs() < 1.0));
+    // The tones peak at 0.1, and Output goes up to 24 dB.
+    assert!(left.iter().chain(&right).all(|sample| sample.abs() < 0.2 * 16.0));
 }
 
 #[test]

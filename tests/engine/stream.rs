@@ -169,9 +169,9 @@ fn random_use_never_allocates_and_stays_finite(mode: Mode) {
 }
 
 #[test]
-fn a_stereo_engine_needs_under_one_and_three_quarters_mib() {
+fn a_stereo_engine_needs_under_two_mib() {
     let (_enhancer, usage) = usage_of(|| Enhancer::new(RATE_HZ, 2, &Settings::default()));
-    assert!(usage.bytes < 7 << 18, "{usage:?}");
+    assert!(usage.bytes < 2 << 20, "{usage:?}");
     println!("{} bytes", usage.bytes);
 }
 

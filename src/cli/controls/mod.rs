@@ -91,7 +91,7 @@ impl Controls {
         self.check_method()?;
         match (self.settings(1).noise, self.profile()) {
             (NoiseSource::Adaptive, _) if self.profile.is_some() => {
-                bail!("--noise adaptive would ignore --profile; leave one of them out")
+                bail!("--noise adaptive would ignore the noise in --profile; leave one of them out")
             }
             (NoiseSource::Profile, None) => console::warn(
                 "--noise profile",

@@ -60,14 +60,16 @@ table! {
         id: "lpc_order",
         title: "LPC order",
         flag: Some("lpc-order"),
-        help: "How sharply each band follows the voice's harmonics, up to 8 kHz.",
+        help: "How sharply each band follows the voice's harmonics, up to 8 kHz. Subtle with \
+               Neural: 1 leaves a little more noise under words, and 8 alters the voice a little.",
         needs: Some(Control::LpcOrder),
     }
     ITERATIONS: Count(iterations, Settings::ITERATIONS) {
         id: "iterations",
         title: "Iterations",
         flag: Some("iterations"),
-        help: "Each pass refits the model to the cleaned voice, above the split.",
+        help: "Each pass refits the model to the cleaned voice, above the split. With Neural \
+               it is the subtlest control: more passes take out hardly more.",
         needs: Some(Control::Iterations),
     }
     CMSE_THRESHOLD: Decibels(cmse_threshold_db, Settings::CMSE_THRESHOLD_DB) {
@@ -75,14 +77,15 @@ table! {
         title: "CMSE threshold",
         flag: Some("cmse-threshold"),
         help: "Higher lowers the split. Below it the voice gets one gentle pass; above it, \
-               iterations and robust gain.",
+               iterations and robust gain. Subtle with Neural: 12 takes a little more noise, \
+               and a little of the voice.",
         needs: Some(Control::CmseThreshold),
     }
     ROBUST_GAIN: Switch(robust_gain) {
         id: "robust_gain",
         title: "Robust gain",
         flag: Some("robust-gain"),
-        help: "Quieter pauses above the split, for slightly softer consonants.",
+        help: "Takes a little more noise above the split, for slightly softer consonants.",
         needs: Some(Control::RobustGain),
     }
     NOISE: Noise(noise) {
