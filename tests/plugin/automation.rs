@@ -7,7 +7,7 @@ use crate::support::*;
 use crate::track;
 
 /// Each parameter with its lowest, default and highest values. Projects depend on the two ends.
-const PARAMETERS: [(&str, [&str; 3]); 12] = [
+const PARAMETERS: [(&str, [&str; 3]); 17] = [
     ("Reduction", ["0.0 dB", "18.0 dB", "40.0 dB"]),
     ("Sensitivity", ["-6.0 dB", "0.0 dB", "6.0 dB"]),
     ("LPC order", ["1", "2", "8"]),
@@ -20,6 +20,11 @@ const PARAMETERS: [(&str, [&str; 3]); 12] = [
     ("Bypass", ["Off", "Off", "On"]),
     ("De-reverb", ["0.0 dB", "0.0 dB", "24.0 dB"]),
     ("Hum", ["Off", "On", "On"]),
+    ("Declip", ["Off", "Off", "On"]),
+    ("Clicks", ["Off", "Off", "On"]),
+    ("Pops", ["0.0 dB", "0.0 dB", "24.0 dB"]),
+    ("Bleed", ["0.0 dB", "0.0 dB", "24.0 dB"]),
+    ("Output", ["-24.0 dB", "0.0 dB", "24.0 dB"]),
 ];
 
 #[test]
@@ -48,7 +53,8 @@ fn check_parameters(plugin_id: &str) {
 fn the_labs_parameters_keep_their_places() {
     let parameters = track(KALMER_LAB, 1, &[]).parameters().unwrap();
     let names: Vec<_> = parameters.iter().map(|parameter| parameter.name.as_str()).collect();
-    assert_eq!(names[9..], ["Bypass", "Method", "Bands", "Noise model", "De-reverb", "Hum"]);
+    assert_eq!(names[9..15], ["Bypass", "Method", "Bands", "Noise model", "De-reverb", "Hum"]);
+    assert_eq!(names[15..], ["Declip", "Clicks", "Pops", "Bleed", "Output"]);
 }
 
 fn without_treble(signal: &[f32]) -> Vec<f32> {
@@ -65,8 +71,10 @@ fn assert_no_click(plugin_id: &str, input: &[Vec<f32>], name: &str, from_s: f32)
         let inside = &treble[samples(0.5)..length - samples(0.2)];
         inside.iter().fold(0.0, |worst: f32, sample| worst.max(sample.abs()))
     };
+    // A click counts against the level that it is heard at.
+    let gain = if name == "Output" { 10_f32.powf(24.0 / 20.0) } else { 1.0 };
     let switched_abruptly =
-        |at: usize| input[0][at] * if (at / 3001).is_multiple_of(2) { 1.0 } else { 0.5 };
+        |at: usize| gain * input[0][at] * if (at / 3001).is_multiple_of(2) { 1.0 } else { 0.5 };
     let click = worst_treble(&(0..length).map(switched_abruptly).collect::<Vec<_>>());
 
     let (_, [lowest, _, highest]) = PARAMETERS.iter().find(|(known, _)| *known == name).unwrap();

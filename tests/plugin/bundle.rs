@@ -7,8 +7,8 @@ use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
 use kalmer::Method;
 use kalmer_host::{KALMER, KALMER_LAB, KALMER_LIVE, Track, open_bundle};
 
-use crate::support::damage::damaged;
-use crate::support::signals::{hiss, noisy_take};
+use crate::support::damage::{clipped, damaged};
+use crate::support::signals::noisy_take;
 use crate::support::{match_db, scaled};
 use crate::type_in;
 
@@ -97,7 +97,9 @@ fn kalmer_live_matches_low_latency_on_the_command_line() {
 
 #[test]
 fn each_parameter_is_its_flag() {
-    let input = [damaged(&noisy_take(48_000, 2.0, 1), 48_000), hiss(96_000, 2)];
+    // The first channel's pops lie over its ceiling, and hide it from Declip.
+    let [first, second] = [1, 2].map(|seed| noisy_take(48_000, 2.0, seed));
+    let input = [damaged(&first, 48_000), clipped(&second, 12.0)];
     let at_defaults = through_program(&input, 48_000, "");
     let cases = [
         ("Reduction", "7.5 dB", "--reduction 7.5"),
