@@ -35,6 +35,15 @@ impl RoomTones {
         self.lone.len() + self.mains.as_ref().map_or(0, Mains::count)
     }
 
+    /// Each tone's frequency and power.
+    pub fn powers(&self) -> impl Iterator<Item = (f32, f32)> {
+        let harmonics = self.mains.iter().flat_map(|mains| {
+            (1_u16..).map(|number| f32::from(number) * mains.hz).zip(&mains.harmonics_db)
+        });
+        let lone = self.lone.iter().map(|tone| (tone.hz, &tone.level_db));
+        harmonics.chain(lone).map(|(hz, &level_db)| (hz, db_to_power(level_db)))
+    }
+
     /// Keeps the tones of both, each at its loudest. Of two different mains, the louder stays.
     pub fn add(&mut self, other: &Self) {
         self.mains = match (self.mains.take(), other.mains.clone()) {

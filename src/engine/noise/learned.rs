@@ -12,11 +12,15 @@ use crate::engine::grid::Grid;
 
 /// No bin counts as cleaner than 70 dB, which bounds every ratio whatever the input's level.
 const LEAST_NOISE_SHARE: f32 = 1e-7;
+/// The analysis window leaks under -48 dB of a tone to further away than this.
+const TONE_REACH_HZ: f32 = 250.0;
 
 /// A profile on this engine's bins.
 pub struct LearnedNoise {
     /// One row for each channel, and a last one for all of them linked.
     powers: Vec<Row>,
+    /// The most of those powers that the profile's tones may account for.
+    tones: Row,
     /// Where the profile ends, if there is one.
     top_hz: Option<f32>,
     bins_hz: Row,
@@ -26,6 +30,7 @@ impl LearnedNoise {
     pub fn new(grid: Grid, channels: usize) -> Self {
         Self {
             powers: vec![Row::zeros(grid.bins()); channels + 1],
+            tones: Row::zeros(grid.bins()),
             top_hz: None,
             bins_hz: grid.per_bin(|hz| hz),
         }
@@ -43,6 +48,21 @@ impl LearnedNoise {
                 row[bin] = profile.density(channel, count, hz) * grid.power_per_density_hz();
             }
             linked[bin] = channels.iter().map(|row| row[bin]).sum::<f32>() / count as f32;
+        }
+        self.tones.fill(0.0);
+        profile.tones().powers().for_each(|(hz, power)| self.add_tone(grid, hz, power));
+    }
+
+    /// By the envelope of the sine window's spectrum.
+    fn add_tone(&mut self, grid: Grid, tone_hz: f32, power: f32) {
+        let peak = power * grid.power_per_density_hz() / grid.bin_hz();
+        let [first, last] =
+            [-TONE_REACH_HZ, TONE_REACH_HZ].map(|hz| ((tone_hz + hz) / grid.bin_hz()) as usize);
+        for (sum, hz) in
+            self.tones.iter_mut().zip(&*self.bins_hz).take(last.saturating_add(1)).skip(first)
+        {
+            let bins = (hz - tone_hz) / grid.bin_hz();
+            *sum += peak / (4.0 * bins * bins - 1.0).max(1.0).powi(2);
         }
     }
 
@@ -66,9 +86,13 @@ impl LearnedNoise {
             let (mut power, mut trust) =
                 (tracker.noise().load(simd, at), tracker.belief(simd, at, hz));
             if let Some(top_hz) = profile_top_hz {
+                // What Hum has subtracted is noise no longer, and the tracker knows how much that is.
+                let learned = learned.load(simd, at);
+                let gone = (learned - power).min(self.tones.load(simd, at)).max(0.0);
+                let learned = learned - gone * trust * f32::from(settings.hum);
                 // Above the profile's range its last level stands in until the tracker is believed.
                 let tracked = hz.if_above(top_hz, trust, 0.0);
-                power = learned.load(simd, at).mul_add(1.0 - tracked, power * tracked);
+                power = learned.mul_add(1.0 - tracked, power * tracked);
                 trust = trust.constant(1.0);
             }
             belief.store(at, trust);

@@ -25,11 +25,12 @@ pub struct NoiseSettings {
     pub source: NoiseSource,
     sensitivity_db: f32,
     pub link: bool,
+    hum: bool,
 }
 
 impl From<&Settings> for NoiseSettings {
-    fn from(&Settings { noise: source, sensitivity_db, link, .. }: &Settings) -> Self {
-        Self { source, sensitivity_db, link }
+    fn from(&Settings { noise: source, sensitivity_db, link, hum, .. }: &Settings) -> Self {
+        Self { source, sensitivity_db, link, hum }
     }
 }
 
