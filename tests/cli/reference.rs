@@ -31,6 +31,9 @@ fn every_playable_shared_file_comes_back() {
         }
         if is(&["early-eof"]) {
             run.ends(0, &["cut short"])
+        } else if is(&["16kHz-markers-mono"]) {
+            // 254 of its samples lie at full scale.
+            run.ends(0, &["is clipped"])
         } else {
             run.ends_quietly()
         };

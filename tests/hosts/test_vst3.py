@@ -71,7 +71,7 @@ def test_state_restores_in_another_instance(tmp_path):
     first, second = (pedalboard.load_plugin(BUNDLE, plugin_name="Kalmer") for _ in range(2))
     audio = noisy_voice(48_000, 2)
     first.reduction_db, first.lpc_order, first.robust_gain = 10.0, 5, False
-    first.reverb_db, first.hum = 6.0, False
+    first.de_reverb_db, first.hum = 6.0, False
     output = first(audio, 48_000)
     second.raw_state = first.raw_state
     assert np.array_equal(second(audio, 48_000), output)
