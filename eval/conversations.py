@@ -10,8 +10,8 @@ import soxr
 from data import located, recordings
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import fftconvolve
+from takes import RATE
 
-RATE = 48000
 LEVEL_DB = -23
 REFLECTIONS_DB = -18
 ROOMS = ["air-binaural-office", "air-binaural-meeting", "arroyo-house", "college-house-living"]

@@ -14,8 +14,8 @@ import soundfile as sf
 from arguments import parser_with_program
 from data import recordings
 from score import mean_scores, through_kalmer
+from takes import RATE
 
-RATE = 48000
 PRESETS = ["podcast", "gentle", "heavy-hiss", "noisy-room", "singing", "echoing-room", "studio"]
 
 

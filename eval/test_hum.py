@@ -7,6 +7,7 @@ import pytest
 import soundfile as sf
 from data import DATA
 from score import mean_scores, through_kalmer
+from takes import RATE
 from test_quality import PROGRAM
 
 
@@ -39,9 +40,6 @@ def test_no_set_scores_lower_and_the_one_with_hum_gains(condition):
     print(f"{condition}: {len(changed)} of {len(runs)} files change, and PESQ by {gain:+.4f}")
     # To the two places that the scores are given in.
     assert round(gain, 2) >= (0.03 if condition == "podcast/steady" else 0)
-
-
-RATE = 48_000
 
 
 def mains(hz, rolloff, seconds):

@@ -5,7 +5,7 @@ use std::ops::Range;
 use pulp::WithSimd;
 
 use super::analysis::Analysis;
-use super::bands::{Bank, History, Output};
+use super::bands::{Bank, History, Joined};
 use super::bleed::{Bleed, Microphones};
 use super::gain::FADE_S;
 use super::grid::Grid;
@@ -24,7 +24,6 @@ use crate::dsp::state::clone_in_place;
 #[derive(Clone, Copy)]
 pub struct DenoiseSettings {
     link: bool,
-    hum: bool,
     bleed_db: f32,
     dereverberates: bool,
     noise: NoiseSettings,
@@ -37,7 +36,6 @@ impl From<&Settings> for DenoiseSettings {
     fn from(settings: &Settings) -> Self {
         Self {
             link: settings.link,
-            hum: settings.hum,
             bleed_db: settings.bleed_db,
             dereverberates: settings.reverb_db > 0.0,
             noise: settings.into(),
@@ -69,10 +67,10 @@ pub struct Denoise {
     histories: Vec<History>,
     voice: Vec<BandState>,
     direct: Vec<BandState>,
-    outputs: Vec<Output>,
+    outputs: Vec<Joined>,
     groups: Vec<Group>,
     /// What a reset copies. Each `new` of state makes a template, which takes next to no room.
-    fresh: Box<(History, BandState, Output, Group)>,
+    fresh: Box<(History, BandState, Joined, Group)>,
     // The groups take turns with these.
     bank: Bank,
     analysis: Analysis,
@@ -129,7 +127,7 @@ impl Denoise {
     /// For every channel, since each has its own tones.
     pub fn subtract_hum<S: Simd>(&mut self, simd: S) {
         for (channel, history) in self.histories.iter_mut().enumerate() {
-            self.hum.subtract(simd, channel, history.newest_hop(), self.settings.hum);
+            self.hum.subtract(simd, channel, history.newest_hop(), self.settings.noise.hum);
         }
     }
 
@@ -143,9 +141,8 @@ impl Denoise {
 
     pub fn estimate_noise<S: Simd>(&mut self, simd: S, channels: Range<usize>) {
         let noise = &mut self.groups[channels.start].noise;
-        let mut settings = self.settings.noise;
-        settings.link = self.is_linked;
-        self.estimator.update(simd, settings, &self.analysis, channels.start, noise);
+        let channel = (!self.is_linked).then_some(channels.start);
+        self.estimator.update(simd, self.settings.noise, &self.analysis, channel, noise);
     }
 
     pub fn model_speech<S: Simd>(&mut self, simd: S, channels: Range<usize>, starts_stride: bool) {
@@ -196,9 +193,9 @@ impl Denoise {
             histories: vec![history.clone(); channels],
             voice: vec![bands.clone(); channels],
             direct: vec![bands.clone(); channels],
-            outputs: vec![Output::new(grid); channels],
+            outputs: vec![Joined::new(grid); channels],
             groups: vec![group.clone(); channels],
-            fresh: Box::new((history, bands, Output::new(grid), group)),
+            fresh: Box::new((history, bands, Joined::new(grid), group)),
             bank: Bank::new(grid),
             analysis: Analysis::new(grid),
             estimator: NoiseEstimator::new(grid, channels),
@@ -273,7 +270,7 @@ impl Denoise {
     pub fn exchange(&mut self, channel: usize, in_hop: Range<usize>, input: &[f32]) -> Parts<'_> {
         let slots = &mut self.histories[channel].newest_hop()[in_hop.clone()];
         slots.iter_mut().zip(input).for_each(|(slot, &sample)| *slot = usable(sample));
-        let Output { speech, tail } = &self.outputs[channel];
+        let Joined { speech, tail } = &self.outputs[channel];
         Parts {
             speech: &speech[in_hop.clone()],
             tail: if self.dereverb_left_s > 0.0 { &tail[in_hop.clone()] } else { &[] },
@@ -314,7 +311,7 @@ impl Denoise {
     }
 
     pub fn tones(&self) -> Tones {
-        if self.settings.hum { self.hum.tones() } else { Tones::default() }
+        if self.settings.noise.hum { self.hum.tones() } else { Tones::default() }
     }
 
     pub fn microphones(&self) -> Microphones {

@@ -65,7 +65,9 @@ fn flag(row: &'static ControlRow, name: &'static str) -> Arg {
         }
         Kind::Noise => {
             let parser = one_of(&NOISE_SOURCES, |(_, name, _)| name.into()).map(|(source, ..)| {
-                NOISE_SOURCES.iter().take_while(|other| other.0 != source).count() as f32
+                let mut settings = Settings::default();
+                settings.noise = source;
+                NOISE.get(&settings)
             });
             let note = format!("default: {}", NOISE_SOURCES[default as usize].1);
             (flag.value_name("adaptive|profile|neural").value_parser(parser), note)

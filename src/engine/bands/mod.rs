@@ -14,14 +14,14 @@ use crate::dsp::lanes::{Simd, vectors};
 use crate::dsp::state::clone_in_place;
 
 /// One channel's finished hop, and the start of its next.
-pub struct Output {
+pub struct Joined {
     pub speech: Vec<f32>,
     /// The part of the speech that is the room's tail.
     pub tail: Vec<f32>,
 }
-clone_in_place!(Output { speech, tail });
+clone_in_place!(Joined { speech, tail });
 
-impl Output {
+impl Joined {
     pub fn new(grid: Grid) -> Self {
         Self { speech: vec![0.0; 2 * grid.hop_samples], tail: vec![0.0; 2 * grid.hop_samples] }
     }
@@ -56,7 +56,7 @@ impl Bank {
         });
     }
 
-    pub fn join<S: Simd>(&mut self, simd: S, voice: &[BandState], outputs: &mut [Output]) {
+    pub fn join<S: Simd>(&mut self, simd: S, voice: &[BandState], outputs: &mut [Joined]) {
         out_of_line!(simd, {
             for (voice, output) in voice.iter().zip(outputs) {
                 self.bank.join(simd, voice.estimate(self.grid.lag_hops()), &mut output.speech);
@@ -70,7 +70,7 @@ impl Bank {
         simd: S,
         voice: &[BandState],
         direct: &[BandState],
-        outputs: &mut [Output],
+        outputs: &mut [Joined],
     ) {
         let lag_hops = self.grid.lag_hops();
         out_of_line!(simd, {

@@ -72,13 +72,13 @@ impl LearnedNoise {
         &self,
         simd: S,
         settings: NoiseSettings,
-        channel: usize,
+        channel: Option<usize>,
         tracker: &NoiseTracker,
         analysis: &Analysis,
         estimate: &mut NoiseEstimate,
     ) {
         let NoiseEstimate { power: noise, belief } = estimate;
-        let learned = &self.powers[if settings.link { self.powers.len() - 1 } else { channel }];
+        let learned = &self.powers[channel.unwrap_or(self.powers.len() - 1)];
         let profile_top_hz = self.top_hz.filter(|_| settings.source == NoiseSource::Profile);
         let sensitivity = db_to_power(settings.sensitivity_db);
         for at in vectors::<S>(noise.len()) {

@@ -24,13 +24,12 @@ use tracker::NoiseTracker;
 pub struct NoiseSettings {
     pub source: NoiseSource,
     sensitivity_db: f32,
-    pub link: bool,
-    hum: bool,
+    pub hum: bool,
 }
 
 impl From<&Settings> for NoiseSettings {
-    fn from(&Settings { noise: source, sensitivity_db, link, hum, .. }: &Settings) -> Self {
-        Self { source, sensitivity_db, link, hum }
+    fn from(&Settings { noise: source, sensitivity_db, hum, .. }: &Settings) -> Self {
+        Self { source, sensitivity_db, hum }
     }
 }
 
@@ -49,13 +48,13 @@ impl NoiseEstimator {
         self.learned.set(self.grid, profile);
     }
 
-    /// `channel` is the first of the group that `analysis` is of.
+    /// `channel` is the one that `analysis` is of, unless that is of all of them linked.
     pub fn update<S: Simd>(
         &mut self,
         simd: S,
         settings: NoiseSettings,
         analysis: &Analysis,
-        channel: usize,
+        channel: Option<usize>,
         Noise { tracker, estimate }: &mut Noise,
     ) {
         out_of_line!(simd, {
