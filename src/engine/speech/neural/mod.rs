@@ -84,8 +84,11 @@ impl NeuralPrior {
         self.features.extract(simd, input, meter, sensitivity_db);
         let features = &self.features;
         out_of_line!(simd, {
-            if input.starts_stride && features.silent_s < REST_AFTER_S {
+            let is_awake = features.silent_s < REST_AFTER_S;
+            if is_awake && input.starts_stride {
                 self.outputs = Some(self.network.forward(simd, &features.values, activations));
+            } else if is_awake {
+                self.network.recall(simd);
             }
         });
         let Some(outputs) = &self.outputs else { return false };

@@ -20,9 +20,9 @@ type Chunks = Matrix<CHUNKS, WIDTH>;
 pub struct Network {
     weights: &'static Weights,
     is_live: bool,
-    first: Chunks,
-    context: Matrix<1, CONTEXT>,
-    last: Chunks,
+    first: Memory<CHUNKS, WIDTH, { 3 * WIDTH }>,
+    context: Memory<1, CONTEXT, { 3 * CONTEXT }>,
+    last: Memory<CHUNKS, WIDTH, { 3 * WIDTH }>,
 }
 
 impl Network {
@@ -30,10 +30,19 @@ impl Network {
         Self {
             weights: Weights::shared(),
             is_live,
-            first: Matrix::ZERO,
-            context: Matrix::ZERO,
-            last: Matrix::ZERO,
+            first: Memory::EMPTY,
+            context: Memory::EMPTY,
+            last: Memory::EMPTY,
         }
+    }
+
+    /// Call between one [`forward`](Self::forward) and the next. This third of the work needs no new
+    /// input, so it can be done in the hop that has little else to do.
+    #[inline(always)]
+    pub fn recall<S: Simd>(&mut self, simd: S) {
+        self.first.recall(simd, &self.weights.first);
+        self.context.recall(simd, &self.weights.context);
+        self.last.recall(simd, &self.weights.last);
     }
 
     #[inline(always)]
@@ -44,11 +53,12 @@ impl Network {
         activations: &mut Activations,
     ) -> Outputs {
         let weights = self.weights;
-        let Activations { seen, local, mixed, gates, hidden, squeezed, results } = activations;
+        let Activations { seen, local, mixed, gates, context_gates, hidden, squeezed, results } =
+            activations;
         gather_by_chunk(features, &mut seen.0);
         dense(simd, seen, &weights.embed, local).rectify();
         across(simd, local, weights.first_across, mixed);
-        local.add(gated(simd, mixed, &weights.first, gates, &mut self.first));
+        local.add(self.first.update(simd, mixed, &weights.first, gates));
 
         across(simd, local, weights.middle_across, mixed);
         dense(simd, mixed, &weights.widen, hidden).rectify();
@@ -56,8 +66,7 @@ impl Network {
 
         dense(simd, local, &weights.squeeze, squeezed).rectify();
         let mut whole: Matrix<1, { CHUNKS * SQUEEZED }> = squeezed.reshaped();
-        let context =
-            gated(simd, &whole, &weights.context, &mut [Matrix::ZERO; 2], &mut self.context);
+        let context = self.context.update(simd, &whole, &weights.context, context_gates);
         multiply(simd, context, weights.scatter, Start::Zero, &mut whole);
         multiply(
             simd,
@@ -68,7 +77,7 @@ impl Network {
         );
 
         across(simd, local, weights.last_across, mixed);
-        local.add(gated(simd, mixed, &weights.last, gates, &mut self.last));
+        local.add(self.last.update(simd, mixed, &weights.last, gates));
         dense(simd, local, &weights.blend, mixed).rectify();
         by_point(&dense(simd, mixed, &weights.results[usize::from(self.is_live)], results).0)
     }
@@ -79,7 +88,8 @@ pub struct Activations {
     seen: Matrix<CHUNKS, SEEN>,
     local: Chunks,
     mixed: Chunks,
-    gates: [Matrix<CHUNKS, { 3 * WIDTH }>; 2],
+    gates: Matrix<CHUNKS, { 3 * WIDTH }>,
+    context_gates: Matrix<1, { 3 * CONTEXT }>,
     hidden: Matrix<CHUNKS, HIDDEN>,
     squeezed: Matrix<CHUNKS, SQUEEZED>,
     results: Matrix<CHUNKS, RESULTS>,
@@ -91,7 +101,8 @@ impl Activations {
             seen: Matrix::ZERO,
             local: Matrix::ZERO,
             mixed: Matrix::ZERO,
-            gates: [Matrix::ZERO; 2],
+            gates: Matrix::ZERO,
+            context_gates: Matrix::ZERO,
             hidden: Matrix::ZERO,
             squeezed: Matrix::ZERO,
             results: Matrix::ZERO,
@@ -99,19 +110,34 @@ impl Activations {
     }
 }
 
-/// Updates a gated recurrent unit for each row. `GATES` is three times `N`.
-#[inline(always)]
-fn gated<'a, S: Simd, const ROWS: usize, const IN: usize, const N: usize, const GATES: usize>(
-    simd: S,
-    input: &Matrix<ROWS, IN>,
-    weights: &Gated<GATES>,
-    [given, recalled]: &mut [Matrix<ROWS, GATES>; 2],
-    state: &'a mut Matrix<ROWS, N>,
-) -> &'a Matrix<ROWS, N> {
-    dense(simd, input, &weights.input, given);
-    multiply(simd, state, weights.memory, Start::Zero, recalled);
-    out_of_line!(simd, update_gated(simd, given, recalled, state));
-    state
+/// A gated recurrent unit for each row. `GATES` is three times `N`.
+#[derive(Clone, Copy)]
+struct Memory<const ROWS: usize, const N: usize, const GATES: usize> {
+    state: Matrix<ROWS, N>,
+    /// What the state gives to the gates.
+    recalled: Matrix<ROWS, GATES>,
+}
+
+impl<const ROWS: usize, const N: usize, const GATES: usize> Memory<ROWS, N, GATES> {
+    const EMPTY: Self = Self { state: Matrix::ZERO, recalled: Matrix::ZERO };
+
+    #[inline(always)]
+    fn recall<S: Simd>(&mut self, simd: S, weights: &Gated<GATES>) {
+        multiply(simd, &self.state, weights.memory, Start::Zero, &mut self.recalled);
+    }
+
+    #[inline(always)]
+    fn update<S: Simd, const IN: usize>(
+        &mut self,
+        simd: S,
+        input: &Matrix<ROWS, IN>,
+        weights: &Gated<GATES>,
+        given: &mut Matrix<ROWS, GATES>,
+    ) -> &Matrix<ROWS, N> {
+        dense(simd, input, &weights.input, given);
+        out_of_line!(simd, update_gated(simd, given, &self.recalled, &mut self.state));
+        &self.state
+    }
 }
 
 #[inline(always)]
@@ -176,6 +202,7 @@ mod tests {
             let mut networks = [false, true].map(Network::new);
             for stride in strides {
                 let (features, expected) = stride.split_first_chunk().unwrap();
+                networks.iter_mut().for_each(|network| network.recall(simd));
                 let outputs = networks
                     .each_mut()
                     .map(|network| network.forward(simd, features, &mut Activations::boxed()));
