@@ -29,6 +29,11 @@ impl<S: Simd> ComplexLanes<S> {
     }
 
     #[inline(always)]
+    pub fn reversed(self) -> Self {
+        Self { re: self.re.reversed(), im: self.im.reversed() }
+    }
+
+    #[inline(always)]
     pub fn norm_sqr(self) -> Lanes<S> {
         self.re.mul_add(self.re, self.im * self.im)
     }

@@ -80,6 +80,44 @@ impl<S: Simd> Lanes<S> {
         to[at..at + Self::COUNT].copy_from_slice(values);
     }
 
+    /// Each lane takes the value at `place(lane)` in the two vectors laid end to end. With a
+    /// constant order, the compiler makes shuffles of this.
+    #[inline(always)]
+    fn shuffled(self, next: Self, place: impl Fn(usize) -> usize) -> Self {
+        let (mut both, mut values) = ([0.0; 2 * MAX_LANES], [0.0; MAX_LANES]);
+        self.store(&mut both, 0);
+        next.store(&mut both, Self::COUNT);
+        for (lane, value) in values[..Self::COUNT].iter_mut().enumerate() {
+            *value = both[place(lane)];
+        }
+        Self::load(self.simd, &values, 0)
+    }
+
+    #[inline(always)]
+    pub fn reversed(self) -> Self {
+        self.shuffled(self, |lane| Self::COUNT - 1 - lane)
+    }
+
+    /// The even values of two vectors' worth that start at `at`, and the odd ones.
+    #[inline(always)]
+    pub fn load_dealt(simd: S, from: &[f32], at: usize) -> [Self; 2] {
+        Self::load(simd, from, at).dealt(Self::load(simd, from, at + Self::COUNT))
+    }
+
+    /// The even values of this vector and the next, and the odd ones.
+    #[inline(always)]
+    pub fn dealt(self, next: Self) -> [Self; 2] {
+        [self.shuffled(next, |lane| 2 * lane), self.shuffled(next, |lane| 2 * lane + 1)]
+    }
+
+    /// Undoes [`load_dealt`](Self::load_dealt).
+    #[inline(always)]
+    pub fn store_woven(self, odd: Self, to: &mut [f32], at: usize) {
+        let place = |index: usize| index / 2 + index % 2 * Self::COUNT;
+        self.shuffled(odd, place).store(to, at);
+        self.shuffled(odd, |lane| place(lane + Self::COUNT)).store(to, at + Self::COUNT);
+    }
+
     /// `value` in every lane of a vector like this one.
     #[inline(always)]
     pub fn constant(self, value: f32) -> Self {

@@ -60,12 +60,6 @@ impl Row {
         self.padded.fill(value);
     }
 
-    /// Copies the values of a row of the same length, last first.
-    #[inline(always)]
-    pub fn copy_reversed(&mut self, other: &[f32]) {
-        reverse_into(self, other);
-    }
-
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S, at: usize) -> Lanes<S> {
         Lanes::load(simd, &self.padded, MARGIN + at)

@@ -50,8 +50,9 @@ impl<S: Simd, const ROOM: usize> Pass<S, ROOM> {
 
         // The gain (2.43), scaled as in (46) by the robustness metric (44), drive / predicted.
         // Weighting that by the noise's share of the innovation spares clean speech.
-        let noise_share = 1.0 / (predicted + 1.0);
-        let trust = 1.0 - robustness * noise_share * drive / predicted;
+        let inverse = 1.0 / predicted.mul_add(predicted, predicted);
+        let noise_share = predicted * inverse;
+        let trust = 1.0 - robustness * drive * inverse;
         let gain_scale = trust * noise_share;
         // Joseph's form (2.30), which holds for a gain that is not the optimal one.
         Self { size, lpc, column, gain_scale, shrink: gain_scale * (2.0 - trust) }

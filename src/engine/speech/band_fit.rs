@@ -62,7 +62,7 @@ impl BandFit {
         order: usize,
         model: &mut BandModel,
     ) {
-        self.deal(noise);
+        self.deal(simd, noise);
         for at in vectors::<S>(model.noise.len()) {
             let mut power = Lanes::splat(simd, 0.0);
             for (distance, weight) in self.weights[0].iter().enumerate() {
@@ -71,7 +71,7 @@ impl BandFit {
             }
             model.noise.store(at, power.if_above(0.0, power, 1.0));
         }
-        self.deal(snr);
+        self.deal(simd, snr);
         for at in vectors::<S>(model.noise.len()) {
             let mut folded = [ComplexLanes::zero(simd); REACH + 1];
             for (distance, value) in folded.iter_mut().enumerate() {
@@ -97,12 +97,22 @@ impl BandFit {
 
     /// Afterwards `dealt[j][band]` is bin `j` of the band below `band`.
     #[inline(always)]
-    fn deal(&mut self, bins: &Row) {
-        let (groups, _) = bins.widened(REACH + BINS_PER_BAND).as_chunks::<BINS_PER_BAND>();
-        let [a, b, c, d] = &mut self.dealt;
-        let slots = a.iter_mut().zip(b.iter_mut()).zip(c.iter_mut().zip(d.iter_mut()));
-        for (((a, b), (c, d)), group) in slots.zip(&groups[1..]) {
-            [*a, *b, *c, *d] = *group;
+    fn deal<S: Simd>(&mut self, simd: S, bins: &Row) {
+        let bins = bins.widened(REACH);
+        let count = Lanes::<S>::COUNT;
+        let whole = bins.len() / (BINS_PER_BAND * count) * count;
+        for at in vectors::<S>(whole) {
+            let [even, odd] = Lanes::load_dealt(simd, bins, BINS_PER_BAND * at);
+            let [next_even, next_odd] =
+                Lanes::load_dealt(simd, bins, BINS_PER_BAND * at + 2 * count);
+            let ([a, c], [b, d]) = (even.dealt(next_even), odd.dealt(next_odd));
+            self.dealt[0].store(at, a);
+            self.dealt[1].store(at, b);
+            self.dealt[2].store(at, c);
+            self.dealt[3].store(at, d);
+        }
+        for (at, &value) in bins.iter().enumerate().skip(BINS_PER_BAND * whole) {
+            self.dealt[at % BINS_PER_BAND][at / BINS_PER_BAND] = value;
         }
     }
 

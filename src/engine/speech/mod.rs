@@ -11,7 +11,6 @@ mod tail;
 pub use band_fit::HARMONIC_BANDS;
 
 use super::analysis::Analysis;
-use super::analysis::pitch::PitchCepstrum;
 use super::bands::History;
 use super::grid::Grid;
 use super::noise::NoiseEstimate;
@@ -95,7 +94,6 @@ pub struct Estimate {
 }
 
 pub struct SpeechModeller {
-    pitch: PitchCepstrum,
     prior: PriorSnr,
     neural: neural::Scratch,
     estimate: Estimate,
@@ -108,7 +106,6 @@ impl SpeechModeller {
     pub fn new(grid: Grid) -> Self {
         let [snr, noise, direct_share] = std::array::from_fn(|_| Row::zeros(grid.bins()));
         Self {
-            pitch: PitchCepstrum::new(),
             prior: PriorSnr::new(grid),
             neural: neural::Scratch::new(grid),
             estimate: Estimate { snr, noise, direct_share },
@@ -178,10 +175,10 @@ impl SpeechModeller {
         }
         if input.starts_stride {
             let power = &input.analysis.power;
-            let Self { prior, pitch, estimate, .. } = self;
+            let Self { prior, estimate, .. } = self;
             out_of_line!(
                 simd,
-                prior.update(simd, power, noise, &mut speech.prior, pitch, &mut estimate.snr)
+                prior.update(simd, power, noise, &mut speech.prior, &mut estimate.snr)
             );
             self.estimate.noise.clone_from(&noise.power);
             self.fit_voice(simd, lpc_order, speech);

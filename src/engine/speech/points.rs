@@ -63,16 +63,31 @@ macro_rules! each_zone {
 /// The mean of each point's bins. Those beyond the spectrum's end count as 0.
 #[inline(always)]
 pub fn pooled(spectrum: &[f32]) -> Points {
-    let (mut bins, mut means) = ([0.0; COVERED_BINS], [0.0; POINTS]);
-    let known = spectrum.len().min(COVERED_BINS);
-    bins[..known].copy_from_slice(&spectrum[..known]);
+    let (mut padded, mut means);
+    let bins = if let Some(covered) = spectrum.first_chunk::<COVERED_BINS>() {
+        covered
+    } else {
+        padded = [0.0; COVERED_BINS];
+        padded[..spectrum.len()].copy_from_slice(spectrum);
+        &padded
+    };
+    means = [0.0; POINTS];
     each_zone!(|points, width| {
         let groups = bins[EDGES[points.start]..].chunks_exact(width);
         for (mean, bins) in means[points].iter_mut().zip(groups) {
-            *mean = bins.iter().sum::<f32>() * (width as f32).recip();
+            *mean = short_sum(bins) * (width as f32).recip();
         }
     });
     means
+}
+
+/// Four sums side by side do not wait for one another.
+#[inline(always)]
+fn short_sum(values: &[f32]) -> f32 {
+    let (groups, rest) = values.as_chunks::<4>();
+    let add = |sums: [f32; 4], group: &[f32; 4]| std::array::from_fn(|at| sums[at] + group[at]);
+    let [a, b, c, d] = groups.iter().fold([-0.0; 4], add);
+    (a + c) + (b + d) + rest.iter().sum::<f32>()
 }
 
 /// The same for a value of each band, which the bins nearest to it take.
@@ -86,12 +101,20 @@ pub fn pooled_bands(bands: &[f32]) -> Points {
 /// Gives each bin the value of its point, and those above the range that of the last.
 #[inline(always)]
 pub fn spread(values: &Points, spectrum: &mut [f32]) {
-    let mut bins = [0.0; COVERED_BINS];
+    if let Some((covered, above)) = spectrum.split_first_chunk_mut() {
+        spread_over_range(values, covered);
+        above.fill(values[POINTS - 1]);
+    } else {
+        let mut covered = [0.0; COVERED_BINS];
+        spread_over_range(values, &mut covered);
+        spectrum.copy_from_slice(&covered[..spectrum.len()]);
+    }
+}
+
+#[inline(always)]
+fn spread_over_range(values: &Points, bins: &mut [f32; COVERED_BINS]) {
     each_zone!(|points, width| {
         let groups = bins[EDGES[points.start]..].chunks_exact_mut(width);
         groups.zip(&values[points]).for_each(|(bins, &value)| bins.fill(value));
     });
-    let (covered, above) = spectrum.split_at_mut(spectrum.len().min(COVERED_BINS));
-    covered.copy_from_slice(&bins[..covered.len()]);
-    above.fill(values[POINTS - 1]);
 }

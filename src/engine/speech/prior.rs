@@ -9,7 +9,7 @@ use crate::dsp::cepstrum::CosineTransform;
 use crate::dsp::lanes::{MAX_LANES, Simd, vectors};
 use crate::dsp::row::Row;
 use crate::dsp::state::clone_in_place;
-use crate::engine::analysis::pitch::{PITCH_PERIODS, PitchCepstrum, VOICE_BINS, quefrency};
+use crate::engine::analysis::pitch::{PITCH_PERIODS, VOICE_BINS, quefrency};
 use crate::engine::grid::{Grid, nominal_bin};
 use crate::engine::noise::NoiseEstimate;
 
@@ -46,8 +46,14 @@ const RELAX_S: f32 = 0.4;
 /// The cepstral peak, in nepers, that counts as a pitch.
 const PRIOR_PITCH_PEAK: f32 = 1.0;
 
-/// Above the cepstrum's range there are no harmonics to keep, and plain averaging does.
-const AIR_REACH_HZ: f32 = 470.0;
+/// What the cepstrum is smoothed by, from its middle outwards, to show the pitch. That is a taper
+/// of the spectrum, which falls as a raised cosine to 0 at 4 kHz.
+const PITCH_KERNEL: [f32; 4] = [1.0, 0.85, 0.5, 0.17];
+
+/// Above the cepstrum's range there are no harmonics to keep. There each step takes the mean of
+/// itself and half a step to either side.
+const AIR_BIN: usize = VOICE_BINS - 1;
+const AIR_STEP_BINS: usize = nominal_bin(500.0);
 const AIR_FOLLOW_S: f32 = 0.005;
 
 /// The memory of one group of channels.
@@ -65,7 +71,7 @@ impl PriorHistory {
             cepstrum: Row::template(VOICE_BINS, 0.0),
             rates: resting_rates(grid),
             presence: 1.0,
-            air: Row::template(grid.bins().max(VOICE_BINS), 0.0),
+            air: Row::template(grid.bins().saturating_sub(AIR_BIN).div_ceil(AIR_STEP_BINS), 0.0),
         }
     }
 }
@@ -87,7 +93,9 @@ pub struct PriorSnr {
     presence_rate: f32,
     weights: Row,
     lowness: Row,
+    /// The measured SNR in nepers, and then its cepstrum.
     measured: Row,
+    pitch: Row,
     smoothed: Row,
 }
 
@@ -103,7 +111,8 @@ impl PriorSnr {
             weights: grid.per_bin(|hz| LOG_BIAS * (hz + 1.0) / (hz + DOUBT_CORNER_HZ)),
             lowness: grid.per_bin(|hz| 1.0 / (1.0 + (hz / SLOPE_CORNER_HZ).powi(2))),
             measured: Row::zeros(grid.bins().max(VOICE_BINS)),
-            smoothed: Row::zeros(grid.bins().max(VOICE_BINS)),
+            pitch: Row::zeros(VOICE_BINS),
+            smoothed: Row::zeros(VOICE_BINS),
         }
     }
 
@@ -114,14 +123,14 @@ impl PriorSnr {
         power: &Row,
         noise: &NoiseEstimate,
         history: &mut PriorHistory,
-        pitch: &mut PitchCepstrum,
         snr: &mut Row,
     ) {
         self.measure(simd, power, &noise.power);
-        self.adapt_rates(simd, &mut history.rates, pitch);
-        self.smooth_air(simd, &mut history.air);
+        self.follow_air(simd, &mut history.air, snr);
+        self.transform.apply(simd, &mut self.measured, 0.5 / (VOICE_BINS - 1) as f32);
+        self.adapt_rates(simd, &mut history.rates);
         self.smooth_voice(simd, history);
-        self.shape(simd, &noise.power, snr);
+        self.shape_voice(simd, &noise.power, snr);
         let presence = self.presence(simd, snr, &mut history.presence);
         for at in vectors::<S>(snr.len()) {
             // Noise that is not believed counts as speech.
@@ -132,9 +141,9 @@ impl PriorSnr {
     }
 
     #[inline(always)]
-    fn shape<S: Simd>(&self, simd: S, noise: &Row, snr: &mut Row) {
+    fn shape_voice<S: Simd>(&self, simd: S, noise: &Row, snr: &mut Row) {
         let rumble_from = noise.mean_in(simd, TREBLE_BINS) * RUMBLE_FACTOR;
-        for at in vectors::<S>(snr.len()) {
+        for at in vectors::<S>(snr.len().min(AIR_BIN)) {
             let log_snr = self.smoothed.load(simd, at);
             let noise = noise.load(simd, at);
             let low_slope = LOW_SLOPE * (noise / (noise + rumble_from));
@@ -170,38 +179,48 @@ impl PriorSnr {
     }
 
     #[inline(always)]
-    fn adapt_rates<S: Simd>(&self, simd: S, rates: &mut Row, pitch: &mut PitchCepstrum) {
+    fn adapt_rates<S: Simd>(&mut self, simd: S, rates: &mut Row) {
         for at in vectors::<S>(VOICE_BINS) {
             rates.store(
                 at,
                 rates.load(simd, at).towards(self.resting_rates.load(simd, at), self.relax_rate),
             );
         }
-        let cepstrum = pitch.of(simd, &self.measured);
-        let peak = cepstrum.largest_in(simd, PITCH_PERIODS);
+        for at in vectors::<S>(PITCH_PERIODS.len()).map(|offset| PITCH_PERIODS.start + offset) {
+            let mut sum = self.measured.load(simd, at) * PITCH_KERNEL[0];
+            for (distance, &weight) in PITCH_KERNEL.iter().enumerate().skip(1) {
+                let pair = self.measured.load(simd, at - distance)
+                    + self.measured.load(simd, at + distance);
+                sum = pair.mul_add(weight, sum);
+            }
+            self.pitch.store(at, sum);
+        }
+        let peak = self.pitch.largest_in(simd, PITCH_PERIODS);
         if peak > PRIOR_PITCH_PEAK
-            && let Some(period) = PITCH_PERIODS.into_iter().find(|&period| cepstrum[period] == peak)
+            && let Some(period) =
+                PITCH_PERIODS.into_iter().find(|&period| self.pitch[period] == peak)
         {
             rates[period - 1..=period + 1].fill(self.pitch_rate);
         }
     }
 
     #[inline(always)]
-    fn smooth_air<S: Simd>(&mut self, simd: S, air: &mut Row) {
-        let start = VOICE_BINS - 1;
-        for offset in vectors::<S>(air.len() - start) {
-            let at = start + offset;
-            let mean = self.measured.local_mean(simd, at, nominal_bin(AIR_REACH_HZ));
-            let followed = air.load(simd, at).towards(mean, self.air_rate);
-            air.store(at, followed);
-            self.smoothed.store(at, followed);
+    fn follow_air<S: Simd>(&self, simd: S, air: &mut [f32], snr: &mut [f32]) {
+        let steps = snr.chunks_mut(AIR_STEP_BINS).enumerate().skip(AIR_BIN / AIR_STEP_BINS);
+        for ((step, snr), log_snr) in steps.zip(air) {
+            let at = step * AIR_STEP_BINS;
+            let start = at - AIR_STEP_BINS / 2;
+            let mean = self.measured.mean_in(simd, start..start + 2 * AIR_STEP_BINS);
+            *log_snr += (mean - *log_snr) * self.air_rate;
+            let slope = HIGH_SLOPE * (1.0 - self.lowness[at]);
+            snr.fill(
+                (*log_snr + (*log_snr - KNEE_NEPERS).max(0.0) * slope).exp() * self.weights[at],
+            );
         }
     }
 
-    /// Uses up `measured`.
     #[inline(always)]
     fn smooth_voice<S: Simd>(&mut self, simd: S, history: &mut PriorHistory) {
-        self.transform.apply(simd, &mut self.measured, 0.5 / (VOICE_BINS - 1) as f32);
         for at in vectors::<S>(VOICE_BINS) {
             let followed = history
                 .cepstrum
@@ -209,7 +228,7 @@ impl PriorSnr {
                 .towards(self.measured.load(simd, at), history.rates.load(simd, at));
             history.cepstrum.store(at, followed.abs().if_above(1e-9, followed, 0.0));
         }
-        self.smoothed[..VOICE_BINS].copy_from_slice(&history.cepstrum);
+        self.smoothed.clone_from(&history.cepstrum);
         self.transform.apply(simd, &mut self.smoothed, 1.0);
     }
 }

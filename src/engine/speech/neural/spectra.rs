@@ -5,6 +5,7 @@ use std::f32::consts::TAU;
 use crate::dsp::complex::{ComplexLanes, ComplexRow};
 use crate::dsp::lanes::{Simd, vectors};
 use crate::dsp::row::Row;
+use crate::dsp::sum::sum_of;
 use crate::engine::analysis::Analysis;
 use crate::engine::bands::History;
 use crate::engine::grid::{Grid, STRIDE_HOPS, WINDOW_HOPS, nominal_bin};
@@ -80,7 +81,7 @@ impl SpectraMeter {
         }
         let level_bins = LEVEL_BINS.min(analysis.power.len());
         Spectra {
-            mean_power: analysis.power[..level_bins].iter().sum::<f32>() / LEVEL_BINS as f32,
+            mean_power: sum_of(&analysis.power[..level_bins], |power| power) / LEVEL_BINS as f32,
             is_whole: analysis.is_whole,
             power: pooled(&analysis.power),
             broad: pooled(&analysis.broad),
