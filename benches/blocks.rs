@@ -34,14 +34,15 @@ fn main() {
     let dearest = settings(|s| {
         (s.lpc_order, s.iterations, s.cmse_threshold_db, s.reverb_db) = (8, 4, 12.0, 12.0)
     });
-    let repairing = settings(|s| (s.declip, s.clicks, s.pops_db) = (true, true, 18.0));
+    let everything =
+        settings(|s| (s.declip, s.clicks, s.pops_db, s.reverb_db) = (true, true, 18.0, 12.0));
     let damaged_input = input.each_ref().map(|channel| damaged(channel, RATE_HZ));
     let cases = [
         ("Defaults", Settings::default(), false, &input),
         ("Low latency", Settings::default(), true, &input),
         ("De-reverb", settings(|s| s.reverb_db = 12.0), false, &input),
         ("Dearest", dearest, false, &input),
-        ("Repair, on damaged audio", repairing, false, &damaged_input),
+        ("De-reverb and repair, on damaged audio", everything, false, &damaged_input),
     ];
     println!("| Noise | Controls | Stereo | Mean | 99th percentile | 99.9th |");
     for noise in [NoiseSource::Adaptive, NoiseSource::Neural] {

@@ -21,6 +21,7 @@ fn stages(criterion: &mut Criterion) {
     let cases = [
         ("1 split bands", Stage::SplitBands, default),
         ("2 analyse", Stage::Analyse, default),
+        ("2 analyse, neural", Stage::Analyse, neural),
         ("3 estimate noise", Stage::EstimateNoise, default),
         ("4 model speech", Stage::ModelSpeech, default),
         ("4 model speech, reverb", Stage::ModelSpeech, reverb),
