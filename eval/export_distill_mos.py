@@ -1,10 +1,11 @@
-"""Write Distill-MOS for ONNX Runtime, so that only this one step needs PyTorch.
+"""Write Distill-MOS for ONNX Runtime and for the trainer, so that only this one step needs PyTorch.
 
     micromamba create -p target/torch -c conda-forge "pytorch=*=cpu*" torchaudio onnx pip
     target/torch/bin/pip install --no-deps distillmos==0.9.1 xls_r_sqa
     target/torch/bin/python eval/export_distill_mos.py
 
-The spectrogram stays outside, in distill_mos.py. A clip's score is checked against the package's.
+The spectrogram stays outside, in distill_mos.py. A clip's score is checked against the package's,
+and the trainer's file holds both so that it can do the same.
 """
 
 import distillmos
@@ -33,6 +34,8 @@ def main() -> None:
         raise SystemExit(f"our spectrogram gives {ours}, and the package's {theirs}")
     MODEL.parent.mkdir(exist_ok=True)
     torch.onnx.export(scorer, (spectra,), MODEL, input_names=["spectra"], dynamo=False)
+    weights = {name: value.numpy() for name, value in scorer.whole.state_dict().items()}
+    np.savez(MODEL.with_suffix(".npz"), clip=clip, score=theirs, **weights)
 
 
 if __name__ == "__main__":

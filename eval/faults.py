@@ -14,7 +14,7 @@ import numpy as np
 from arguments import parser_with_program
 from data import recordings
 from score import cleaned, ratio_db
-from takes import RATE, TALK_DB, at_level, envelope, filtered, in_room, read, sentences
+from takes import RATE, TALK_DB, at_level, filtered, in_room, read, sentences
 
 TIME_S = np.arange(7 * RATE) / RATE
 PAUSE = (TIME_S > 3.3) & (TIME_S < 4.4)
@@ -67,7 +67,7 @@ def falls_db(fault: Callable[[int], np.ndarray], program: Path, flags: str) -> n
         voice, noise = np.zeros(len(TIME_S)), fault(seed)
         for start in (RATE // 2, 9 * RATE // 2):
             voice[start:][: len(talk)] = talk
-        words = (envelope(voice) > 10 ** ((TALK_DB - 10) / 10)) & (TIME_S > 1.5)
+        words = (voice != 0) & (TIME_S > 1.5)
         voice += at_level(np.random.default_rng(seed).standard_normal(len(voice)), HISS_DB)
         plus, minus = cleaned([(voice + noise, RATE), (voice - noise, RATE)], program, flags)
         left = (plus - minus) / 2

@@ -1,4 +1,4 @@
-"""Other people's voices and music, which are noise because they lie far under the talker.
+"""Other people's voices, music and phones, which are noise because they lie far under the talker.
 
 Each kind is at its level against a talker of level 1.
 """
@@ -48,7 +48,11 @@ def venue(aug: Augmenter, length: int) -> np.ndarray:
     return at_level(aug, aug.filtered(sound, tone_db, room(aug, aug.uniform(-12, 5))), -24, -10)
 
 
-SHARES = {None: 64, chatter: 17, behind_a_door: 8, venue: 11}
+def phone(aug: Augmenter, length: int) -> np.ndarray:
+    return at_level(aug, noises.phone_buzz(aug, length), -22, -6)
+
+
+SHARES = {None: 63, chatter: 14, behind_a_door: 9, venue: 10, phone: 4}
 
 
 def bystanders(aug: Augmenter, length: int) -> np.ndarray | None:

@@ -41,6 +41,11 @@ USUAL_SHARE = 0.65
 WHOLE_NOISE_WEIGHT = 0.3
 # A hard case is there for its first moment above all.
 OPENING_S, OPENING_WEIGHT = 0.25, 6
+# Against that for bystanders, the weight of other noise under words at the highest Sensitivity.
+PLAIN_PASSED_WEIGHT = 0.3
+# Of the examples that Distill-MOS can judge, those that it does. Each takes five times as long.
+JUDGED_SHARE = 0.6
+JUDGED_SPEEDS = 0.87, 1.15
 # On a timeline a clip opens out of digital silence. The network rests through any more than this.
 SILENCE_S = 1.0
 
@@ -55,6 +60,8 @@ class Task(NamedTuple):
     is_hard: bool = False  # at either latency
     weight: float = 1
     is_usual: bool = False  # mixed at the usual Reduction or Reverb
+    passed_weight: float = 0
+    judged_speed: float = 0  # at which Distill-MOS hears it, if at all
 
 
 TASKS = [
@@ -62,7 +69,7 @@ TASKS = [
     Task(NARROW_HZ, 2),
     Task(NARROW_HZ, 4),
     Task(WIDE_HZ, 3),
-    Task(NARROW_HZ, 3),
+    Task(NARROW_HZ, 3, dereverberates=True),
     Task(NARROW_HZ, 5),
     Task(WIDE_HZ, 5),
     Task(WIDE_HZ, 5, is_hard=True, weight=3.5),
@@ -91,6 +98,8 @@ class Target(NamedTuple):
     words: np.ndarray  # from 0 between words to 1
     trade: np.ndarray  # Sensitivity, from -1 to 1
     robustness: np.ndarray  # 1 with the robust gain, and 0 without
+    passed_weight: np.ndarray  # how much the noise that passes under words counts
+    judged_speed: np.ndarray
 
 
 class Recording(NamedTuple):
@@ -161,9 +170,25 @@ def example(native: Native, task: Task, settings: Settings, recording: Recording
     bands = noisy_parts[put_out], parts(clean_bands[put_out])
     words = fitted(np.pad(words, (2, 0))[put_out.start :], 2 * strides)
     robustness = np.full_like(weight, settings.robust_gain)
+    weights = weight, whole_weight, words, trade, robustness
+    marks = (np.full_like(weight, x) for x in (task.passed_weight, task.judged_speed))
     return Example(
         Inputs(found, noisy_parts[taken], settings),
-        Target(*bands, treble, floor, mix_floor, weight, whole_weight, words, trade, robustness),
+        Target(*bands, treble, floor, mix_floor, *weights, *marks),
+    )
+
+
+def with_emphasis(aug: Augmenter, task: Task, voice: Voice, noise: Noise, trade: float) -> Task:
+    """Draws what the loss attends to in an ordinary mixture."""
+    # Whoever raises Sensitivity mostly raises Reduction too.
+    task = task._replace(is_usual=aug.chance(USUAL_SHARE * (1 - 0.7 * max(trade, 0))))
+    if task.dereverberates:
+        return task
+    # Distill-MOS knows plain talk alone, and would have a laugh or a breath taken out.
+    is_judged = voice.is_plain_talk and trade >= 0 and aug.chance(JUDGED_SHARE)
+    return task._replace(
+        passed_weight=PLAIN_PASSED_WEIGHT * max(trade, 0) if noise.bystanders is None else 1,
+        judged_speed=aug.log_uniform(*JUDGED_SPEEDS) * is_judged,
     )
 
 
@@ -193,7 +218,9 @@ class Stream:
         aug = self.augmenter(1, index)
         if self.task.is_hard:
             return Noise(hard_cases.noise(aug, self.length))
-        return Noise(noise(aug, self.length), bystanders(aug, self.length))
+        # A room's tail is learned best where little else sounds.
+        is_alone = self.task.dereverberates and aug.chance(0.6)
+        return Noise(noise(aug, self.length), None if is_alone else bystanders(aug, self.length))
 
     def example(self, index: int) -> Example:
         aug, task, (first, use) = self.augmenter(2, index), self.task, divmod(index, REUSES)
@@ -210,8 +237,7 @@ class Stream:
             clean = wanted(aug, clean, words, trade) * presence
         else:
             noisy, clean = mixture(aug, voice, noise, task.dereverberates, trade)
-            # Whoever raises Sensitivity mostly raises Reduction too.
-            task = task._replace(is_usual=aug.chance(USUAL_SHARE * (1 - 0.7 * max(trade, 0))))
+            task = with_emphasis(aug, task, voice, noise, trade) if clean.any() else task
         rate_hz = aug.pick(HARD_RATES_HZ if task.is_hard else FINAL_RATES_HZ[aug.rate_hz])
         if rate_hz != aug.rate_hz:
             noisy, clean = (soxr.resample(x, aug.rate_hz, rate_hz) for x in (noisy, clean))

@@ -1,10 +1,11 @@
 """How far the filter's output is from the clean voice, whose active level is 1.
 
-Seven measures add up: the error in compressed spectra; a disturbance in loudness after PESQ
+Eight measures add up: the error in compressed spectra; a disturbance in loudness after PESQ
 (Rix et al.), as Martín-Doñas et al. made it a loss; the match of envelopes after STOI
 (Taal et al.); the share of the voice that is lost where it stands clear of the noise; how
-low such a voice's SNR is put; the power that is left in pauses; and the loudest of what leaks
-through there. Sensitivity trades the weights of the voice's measures for those of the noise's.
+low such a voice's SNR is put; the power that is left in pauses; the loudest of what leaks
+through there; and the noise that passes under words. Sensitivity trades the weights of the voice's
+measures for those of the noise's.
 """
 
 import functools
@@ -25,7 +26,7 @@ COMPRESSION = 0.3
 # Losing the voice is worse than leaving noise.
 LOST_VOICE_WEIGHT = 1.3
 # How many times each weight doubles from the default Sensitivity to the highest.
-SPECTRAL_OCTAVES, KEPT_OCTAVES, LEFT_OCTAVES, LEAK_OCTAVES = -0.6, -1.8, 0.7, 1.5
+SPECTRAL_OCTAVES, KEPT_OCTAVES, LEFT_OCTAVES, LEAK_OCTAVES = -0.6, -1.8, 0.7, 2
 # What keeping a breath counts for, against a word, from the default Sensitivity up.
 BREATH_WEIGHT = 0.3
 # Narrow where most bursts lie, below 4 kHz.
@@ -67,6 +68,11 @@ POINTS_TO_BANDS = (
 )
 SYLLABLE_FRAMES = 21
 MOST_DISTURBANCE = 45
+# Of an intruder's power under words, a share that is not worth any voice.
+LEAST_PASSED_SHARE = 0.1
+
+# Both parts, and the power.
+Spectra = tuple[Array, Array, Array]
 
 
 class Losses(NamedTuple):
@@ -77,9 +83,10 @@ class Losses(NamedTuple):
     buried: Array
     left: Array
     leak: Array
+    passed: Array
 
 
-WEIGHTS = np.array([1.0, 0.8, 1.0, 0.7, 0.12, 0.12, 6.0], np.float32)
+WEIGHTS = np.array([1.0, 0.8, 1.0, 0.7, 0.12, 0.12, 1.5, 1.5], np.float32)
 
 
 def joined(bands: Array) -> Array:
@@ -95,13 +102,13 @@ def in_frames(x: Array, hops: int) -> Array:
     return x.reshape(len(x), -1, hops, *x.shape[2:]).mean(axis=2)
 
 
-def spectra(x: Array) -> tuple[Array, Array, Array]:
+def spectra(x: Array) -> Spectra:
     hops = x.reshape(len(x), -1, FRAME_SAMPLES // 2)
     spectrum = jnp.fft.rfft(jnp.concatenate([hops[:, :-1], hops[:, 1:]], axis=-1) * WINDOW)
     return spectrum.real, spectrum.imag, spectrum.real**2 + spectrum.imag**2 + 1e-4
 
 
-def spectral(clean: tuple[Array, ...], output: tuple[Array, ...], lost_weight: Array) -> Array:
+def spectral(clean: Spectra, output: Spectra, lost_weight: Array) -> Array:
     clean_scale, scale = (jnp.exp(jnp.log(x[2]) * (COMPRESSION - 1) / 2) for x in (clean, output))
     excess = jnp.sqrt(output[2]) * scale - jnp.sqrt(clean[2]) * clean_scale
     magnitude = jnp.where(excess < 0, lost_weight, 1) * excess**2
@@ -162,6 +169,15 @@ def leak(output: Array, clean: Array) -> Array:
     return jnp.sqrt((pause * excess**2).mean(axis=1) + 1e-5)
 
 
+def passed_nepers(noisy: Spectra, clean: Spectra, mixed: Spectra, counts: Array) -> Array:
+    """How much of the noise's power the filter passes in the frames that count. The error would
+    not do: under a far louder voice, it is least where nothing is taken out."""
+    noise = ((noisy[0] - clean[0]) ** 2 + (noisy[1] - clean[1]) ** 2) * counts[..., None]
+    gain = (mixed[2] + 0.1 * noise) / (noisy[2] + 0.1 * noise)
+    passed, whole = ((x + 1e-6).mean(axis=(1, 2)) for x in (gain * noise, noise))
+    return jnp.log(passed / whole + LEAST_PASSED_SHARE)
+
+
 def loudness(power: Array) -> Array:
     """Zwicker's law."""
     return 0.187 * (2 * THRESHOLD) ** 0.23 * ((0.5 + 0.5 * power / THRESHOLD).clip(1) ** 0.23 - 1)
@@ -210,7 +226,7 @@ def envelope(clean_power: Array, power: Array) -> Array:
 def losses(cleaned: Array, target: Target) -> Losses:
     """For each stream of what the filter put out."""
     noisy, clean, treble, floor, mix_floor, weight, whole_weight, words, trade, robustness = map(
-        jnp.asarray, target
+        jnp.asarray, target[:-2]
     )
     lost_weight = LOST_VOICE_WEIGHT * 2 ** (SPECTRAL_OCTAVES * trade[:, :1, None])
     speech, snr = cleaned[..., : 2 * BANDS].reshape(noisy.shape), cleaned[..., 2 * BANDS :]
@@ -228,6 +244,8 @@ def losses(cleaned: Array, target: Target) -> Losses:
     left = left_nepers(mixed**2, clean_power, noise_power, mix_floor, PAUSE_ZONES)
     # Most of the power can lie in one harmonic or in rumble, which a mean of zones hardly sees.
     whole = left_nepers(mixed**2, clean_power, noise_power, mix_floor, 1)
+    counts = in_frames(words, KEPT_FRAME_HOPS)[:, : clean_spectra[2].shape[1]]
+    passed = passed_nepers(spectra(joined(noisy)), clean_spectra, mixed_spectra, counts)
     leaked = leak(speech**2, clean_power)
     noisy, clean, product = jnp.moveaxis(treble, 2, 0)
     noise = (noisy - 2 * product + clean).clip(0)
@@ -246,6 +264,7 @@ def losses(cleaned: Array, target: Target) -> Losses:
         (buried * kept[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
         left.mean(axis=1) * 2 ** (LEFT_OCTAVES * trade[:, 0]),
         leaked * 2 ** (LEAK_OCTAVES * trade[:, 0]),
+        passed * target.passed_weight[:, 0] * 2 ** (LEFT_OCTAVES * trade[:, 0]),
     )
 
 

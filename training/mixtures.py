@@ -86,6 +86,9 @@ def mixture(
     for _ in range(aug.pick({0: 80, 1: 10, 3: 10})):  # digital silence between clips
         start = max(0, int(aug.uniform(-0.1, 1) * len(noisy)))
         gain[start : start + aug.samples(aug.log_uniform(0.04, 1.2))] = 0
+    if aug.chance(0.25):  # a recorder that takes a moment to start
+        start, rise = (aug.samples(aug.log_uniform(0.005, 0.25)) for _ in range(2))
+        gain[: start + rise] *= np.r_[np.zeros(start), np.linspace(0, 1, rise)]
     noisy, clean = noisy * gain, clean * gain
 
     if aug.chance(0.3 if aug.rate_hz > 16000 else 0.08):  # once stored at a lower rate

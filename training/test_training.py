@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import corpus
 import dataset
 import export
+import judge
 import loss
 import native
 import network
@@ -173,6 +174,27 @@ def test_the_highest_sensitivity_wants_a_word_with_its_consonant_and_no_breath()
     words = word_gain(aug, voice, voice * sigh)
     assert np.array_equal(wanted(aug, voice, words, 0), voice)
     assert np.allclose(wanted(aug, voice, words, 1), voice * ~breath)
+
+
+@pytest.mark.parametrize("speed", [0.87, 1.15])
+def test_the_judge_hears_a_tone_at_its_speed_and_no_alias(speed):
+    time_s = np.arange(NARROW_HZ) / NARROW_HZ
+    low, high = (np.sin(2 * np.pi * hz * time_s * speed) for hz in (1000, 7500))
+    tones = sum(np.sin(2 * np.pi * hz * time_s) for hz in (1000, 7500))
+    error = judge.at_speed(tones, speed) - (low + high * (speed < 1))
+    assert np.std(error[: NARROW_HZ * 4 // 5]) < 0.02
+
+
+def test_the_noise_that_passes_under_words_is_weighed_by_its_own_spectrum():
+    time_s = np.arange(NARROW_HZ // 256 * 256) / NARROW_HZ
+    voice, noise = (np.sin(2 * np.pi * hz * time_s)[None] for hz in (500, 3000))
+    noisy, clean = loss.spectra(voice + noise), loss.spectra(voice)
+    counts = np.ones(clean[2].shape[:2])
+    kept, dulled, halved = (
+        float(loss.passed_nepers(noisy, clean, loss.spectra(mixed), counts)[0])
+        for mixed in (voice + noise, voice / 2 + noise, voice + noise / 2)
+    )
+    assert dulled == pytest.approx(kept, abs=1e-3) and halved < kept - 0.8
 
 
 def test_weights_come_back_from_their_file():

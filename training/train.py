@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 import corpus
 import jax
+import judge
 import loss
 import native
 import network
@@ -52,6 +53,7 @@ class Recipe(NamedTuple):
     rate: float
     decay_share: float
     threads: int = 1
+    judge_weights: judge.Weights | None = None
 
     def rate_at(self, step: int) -> float:
         decay = (self.steps - step) / (self.decay_share * self.steps)
@@ -64,6 +66,7 @@ def forward_backward(
     memory: Memory,
     segments: Sequence[Example],
     learns: bool = True,
+    judge_weights: judge.Weights | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The gradient, and the losses by [stream, measure]."""
     inputs, targets = zip(*segments, strict=True)
@@ -72,6 +75,8 @@ def forward_backward(
     def gradient_of(cleaned: np.ndarray) -> np.ndarray | None:
         gradient, parts = map(np.asarray, loss.gradient_and_losses(cleaned, target))
         found.append(parts)
+        if judge_weights:
+            gradient = gradient + judge.gradient(judge_weights, cleaned, target)
         return gradient if learns else None
 
     return engine.run(weights, memory, inputs, gradient_of), found[0]
@@ -119,7 +124,15 @@ def descent(
             segments = [segment(stream, last.step) for stream in range(len(streams))]
             groups = [segments[at:][:GROUP_STREAMS] for at in range(0, len(streams), GROUP_STREAMS)]
             jobs = [
-                pool.submit(forward_backward, engine, last.weights, memory, group)
+                pool.submit(
+                    forward_backward,
+                    engine,
+                    last.weights,
+                    memory,
+                    group,
+                    True,
+                    recipe.judge_weights,
+                )
                 for memory, group in zip(last.memories, groups, strict=True)
             ]
             prepare(last.step + 1)
@@ -172,6 +185,7 @@ def arguments() -> argparse.Namespace:
         help="the share of the run in which it falls to 0",
     )
     add("--batch", type=int, default=1, help=f"times {len(TASKS)} streams")
+    add("--judge", type=Path, help="target/distill-mos.npz, to have Distill-MOS in the loss")
     add("--threads", type=int, default=os.cpu_count() or 1)
     add("--library", type=Path, help="native/ as already built")
     return parser.parse_args()
@@ -191,7 +205,10 @@ def main() -> None:
     ]
 
     step_hours = len(streams) * 2 * SEGMENT_STRIDES / HOPS_PER_S / 3600
-    recipe = Recipe(round(args.hours / step_hours), args.rate, args.decay, args.threads)
+    judge_weights = args.judge and judge.load(args.judge)
+    recipe = Recipe(
+        round(args.hours / step_hours), args.rate, args.decay, args.threads, judge_weights
+    )
     weights = read_weights(args.start) if args.start else network.fresh_weights(args.seed)
     first, stored = first_checkpoint(weights, len(streams)), folder / "checkpoint.pickle"
     if stored.exists():

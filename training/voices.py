@@ -1,5 +1,6 @@
 """What the network must keep: a near human voice, whatever it does."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,14 @@ import synthetic
 from augmentation import Augmenter, add_at, amplitude, fitted, high_cut_db, low_cut_db, rms
 from words import word_gain
 
+Sound = Callable[[Augmenter, int], np.ndarray]
+
 
 class Voice(NamedTuple):
     in_room: np.ndarray
     dried: np.ndarray  # as Reverb should leave it
     words: np.ndarray  # by hop, from 0 between words to 1
+    is_plain_talk: bool = False
 
 
 def with_treble(aug: Augmenter, speech: np.ndarray, top_hz: float) -> np.ndarray:
@@ -122,7 +126,7 @@ def with_pause(aug: Augmenter, speech: np.ndarray, near: int, pause_s: float) ->
     return np.concatenate([before, aug.silence(pause_s), *onset, after])
 
 
-def performance(aug: Augmenter, length: int) -> tuple[np.ndarray, ...]:
+def performance(aug: Augmenter, length: int, other: Sound | None) -> tuple[np.ndarray, ...]:
     """The sound, the part of it that is sung or called, and where its words are."""
     song, whisper = np.zeros((2, length), np.float32)
     guests_turn = slice(0)
@@ -135,7 +139,7 @@ def performance(aug: Augmenter, length: int) -> tuple[np.ndarray, ...]:
     for _ in range(aug.pick({0: 45, 1: 40, 2: 15})):
         near = aug.whole(1, length - aug.samples(0.6))
         track = with_pause(aug, track, near, aug.log_uniform(0.3, 2.5))
-    if other := aug.pick(OTHER_VOICES):
+    if other:
         start = max(0, int(aug.uniform(-0.3, 0.55) * length))
         pause = aug.silence(aug.uniform(0, 1.2) * aug.chance(0.6))
         other_length = int(aug.uniform(0.5, 1.4) * length)
@@ -174,7 +178,8 @@ def placed(
 
 def voice(aug: Augmenter, length: int, room_chance: float) -> Voice:
     """One person through one microphone, at an active level of 1."""
-    track, song, words = performance(aug, length)
+    other = aug.pick(OTHER_VOICES)
+    track, song, words = performance(aug, length, other)
     track = aug.swelling(track, 3.5)
     tone_db = aug.tone_db(aug.uniform(0, 4.5), aug.random.normal(-0.2, 1.2))
     if aug.chance(0.25):
@@ -184,4 +189,4 @@ def voice(aug: Augmenter, length: int, room_chance: float) -> Voice:
     direct_db = aug.random.triangular(-4, 4, 21) if aug.chance(room_chance) else None
     in_room, dried = placed(aug, track, song, tone_db, direct_db)
     level = max(aug.active_rms(in_room), 1e-3 * rms(track), 1e-3)
-    return Voice(in_room / level, dried / level, words)
+    return Voice(in_room / level, dried / level, words, is_plain_talk=other is None)
