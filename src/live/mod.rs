@@ -16,6 +16,7 @@ mod keeper;
 mod memory;
 #[cfg(feature = "standalone")]
 mod native;
+mod pace;
 mod period;
 mod port_names;
 #[cfg(feature = "standalone")]

@@ -3,6 +3,8 @@
 use std::ops::RangeInclusive;
 
 pub const USUAL_PERIOD_FRAMES: u32 = 256;
+/// The program raises the period no further by itself.
+pub const LONGEST_PERIOD_FRAMES: u32 = 4096;
 
 /// What to ask of a device that has the periods `offered`. None if `wanted` cannot be had.
 ///

@@ -30,6 +30,8 @@ ROOT = Path(__file__).parents[2]
 RATE = 48_000
 # The recording opens with a second of noise alone.
 PAUSE = slice(RATE // 2, RATE * 9 // 10)
+# kalmer-live takes a second for each doubling of its period, if the server's is longer.
+SETTLING_S = 4
 LIVE_FLAGS = {
     "alsa": ["--backend=alsa", "--input-device=pipewire", "--output-device=pipewire"],
     "jack": ["--backend=jack", "--connect-jack-inputs=microphone:capture_MONO"],
@@ -211,6 +213,7 @@ def main() -> None:
         live = [arguments.live.resolve(), *LIVE_FLAGS[arguments.backend], *live_flags]
         with server(home, arguments.quantum), running("pw-jack", *live):
             wait_for("kalmer-live", lambda: "speakers:playback" in links())
+            time.sleep(SETTLING_S)
             both = record_beside_the_microphone("speakers:monitor_FL", home)
         report("kalmer-live", *both)
 

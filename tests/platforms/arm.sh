@@ -24,8 +24,9 @@ check_agreement() {
     $CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER "$cross_folder/aarch64-unknown-linux-gnu/release/kalmer" "${job[@]}" "$folder/neon.wav"
     qemu-x86_64 -cpu Nehalem "$here" "${job[@]}" "$folder/no-avx.wav"
     for other in neon no-avx; do
-        agreement_db=$(ffmpeg -i "$folder/here.wav" -i "$folder/$other.wav" -lavfi asdr -f null - 2>&1 |
-            awk '/SDR ch0/ { print int($(NF - 1)) }')
+        agreement_db=$(ffmpeg -i "$folder/here.wav" -i "$folder/$other.wav" \
+            -lavfi 'amerge,pan=stereo|c0=c0|c1=c0-c1,astats' -f null - 2>&1 |
+            awk '/RMS level/ { db[n++] = $NF } END { print db[1] == "-inf" ? 999 : int(db[0] - db[1]) }')
         echo "$other agrees to $agreement_db dB with $*"
         ((agreement_db >= 60))
     done

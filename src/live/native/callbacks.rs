@@ -27,7 +27,8 @@ pub struct Gauges {
     /// From recording a frame to playing it, without the engine. NaN until sound has come through.
     pub delay_s: AtomicF32,
     pub lacks_priority: AtomicBool,
-    /// These two are by [`Side`].
+    /// These three are by [`Side`].
+    moved_s: [AtomicF64; 2],
     last_buffer_s: [AtomicF64; 2],
     has_failed: [AtomicBool; 2],
 }
@@ -40,13 +41,20 @@ impl Gauges {
             input_began_s: AtomicF64::new(0.0),
             delay_s: AtomicF32::new(f32::NAN),
             lacks_priority: AtomicBool::new(false),
+            moved_s: Default::default(),
             last_buffer_s: Default::default(),
             has_failed: Default::default(),
         }
     }
 
-    pub fn note_buffer(&self, side: Side) {
+    pub fn note_buffer(&self, side: Side, frames: usize) {
         self.last_buffer_s[side as usize].store(self.now_s(), Relaxed);
+        self.moved_s[side as usize]
+            .store(self.moved_s(side) + frames as f64 / self.rate_hz, Relaxed);
+    }
+
+    pub fn moved_s(&self, side: Side) -> f64 {
+        self.moved_s[side as usize].load(Relaxed)
     }
 
     pub fn note_failure(&self, side: Side) {
@@ -58,7 +66,7 @@ impl Gauges {
         self.has_failed[side as usize].load(Relaxed) || silence_s > LONGEST_SILENCE_S
     }
 
-    fn now_s(&self) -> f64 {
+    pub fn now_s(&self) -> f64 {
         self.started.elapsed().as_secs_f64()
     }
 }
@@ -76,7 +84,7 @@ impl Recorder {
     where
         f32: FromSample<T>,
     {
-        self.gauges.note_buffer(Side::Input);
+        self.gauges.note_buffer(Side::Input, samples.len() / self.device_channels);
         let since_first_s = age.as_secs_f64() + self.sent_frames as f64 / self.gauges.rate_hz;
         self.gauges.input_began_s.store(self.gauges.now_s() - since_first_s, Relaxed);
         for frame in samples.chunks_exact(self.device_channels) {
@@ -97,8 +105,8 @@ pub struct Player {
 impl Player {
     /// The first frame will be heard after `wait`.
     pub fn play<T: Sample + FromSample<f32>>(&mut self, samples: &mut [T], wait: Duration) {
-        self.gauges.note_buffer(Side::Output);
         let frames = samples.len() / self.device_channels;
+        self.gauges.note_buffer(Side::Output, frames);
         if let Some(place) = self.outlet.prepare(frames) {
             self.gauge_delay(place, frames, wait);
         }

@@ -19,6 +19,8 @@ use cpal::{I24, SampleFormat};
 use super::backends::{Fault, Running};
 use super::bridge::bridge;
 use super::chain::{Chain, Links};
+use super::pace::Pace;
+use super::period::{LONGEST_PERIOD_FRAMES, USUAL_PERIOD_FRAMES};
 use super::setup::{Backend, Setup};
 use crate::params::Route;
 use callbacks::{Gauges, Player, Recorder};
@@ -47,7 +49,12 @@ macro_rules! with_sample_type {
 }
 
 pub struct Native {
-    _streams: Vec<streams::Stream>,
+    streams: Vec<streams::Stream>,
+    setup: Setup,
+    links: Links,
+    /// The setup's, unless the devices could not keep up with the usual one.
+    period_frames: Option<u32>,
+    paces: [Pace; 2],
     input: Option<Endpoint>,
     output: Endpoint,
     latency_s: f32,
@@ -56,6 +63,10 @@ pub struct Native {
 
 impl Native {
     pub fn start(setup: &Setup, links: &Links) -> Result<Self, Fault> {
+        Self::with_period(setup, links, setup.period_size)
+    }
+
+    fn with_period(setup: &Setup, links: &Links, period: Option<u32>) -> Result<Self, Fault> {
         let asked_rate_hz = setup.sample_rate.map(|rate_hz| rate_hz.round() as u32);
         let find = |side, name| Endpoint::find(side, name, asked_rate_hz);
         let input =
@@ -63,7 +74,7 @@ impl Native {
         let output = find(Side::Output, setup.output_device.as_deref().unwrap_or(DEFAULT))?;
         let rate_hz = asked_rate_hz.unwrap_or_else(|| shared_rate_hz(input.as_ref(), &output));
         let (channels, gauges) = (setup.channels(), Arc::new(Gauges::new(rate_hz)));
-        let (chain, period) = (Chain::new(links, rate_hz, channels), setup.period_size);
+        let chain = Chain::new(links, rate_hz, channels);
         let (inlet, outlet) =
             bridge(rate_hz, period.unwrap_or(0) as usize, setup.input_latency.unwrap_or(0.0));
         let (latency_s, mut streams) = (chain.latency_frames() as f32 / rate_hz as f32, Vec::new());
@@ -83,8 +94,39 @@ impl Native {
             let stream = with_sample_type!(format, T => streams::record::<T>(&input.device, config, recorder));
             streams.push(stream.map_err(|error| input.fault(&format!("cannot record: {error}")))?);
         }
-        [Side::Input, Side::Output].into_iter().for_each(|side| gauges.note_buffer(side));
-        Ok(Self { _streams: streams, input, output, latency_s, gauges })
+        [Side::Input, Side::Output].into_iter().for_each(|side| gauges.note_buffer(side, 0));
+        let (setup, links, paces) = (setup.clone(), links.clone(), Default::default());
+        Ok(Self {
+            streams,
+            setup,
+            links,
+            period_frames: period,
+            paces,
+            input,
+            output,
+            latency_s,
+            gauges,
+        })
+    }
+
+    /// Doubles the period if a device falls short. Returns a warning where that may not be done.
+    fn keep_pace(&mut self) -> Result<Option<String>, Fault> {
+        let [input, output] = [Side::Input, Side::Output].map(|side| {
+            self.paces[side as usize].falls_short(self.gauges.now_s(), self.gauges.moved_s(side))
+        });
+        if !input && !output {
+            return Ok(None);
+        }
+        let longer = 2 * self.period_frames.unwrap_or(USUAL_PERIOD_FRAMES);
+        if self.setup.period_size.is_some() || longer > LONGEST_PERIOD_FRAMES {
+            let advice = format!("Start Kalmer with --period-size {longer}, or choose another");
+            return Ok(Some(format!(
+                "A device cannot keep up, so the sound has breaks. {advice}."
+            )));
+        }
+        self.streams.clear();
+        *self = Self::with_period(&self.setup, &self.links, Some(longer))?;
+        Ok(None)
     }
 }
 
@@ -95,11 +137,12 @@ impl Running for Native {
                 return Err(end.fault("has stopped"));
             }
         }
+        let warning = self.keep_pace()?;
         let delay_s =
             Some(self.latency_s + self.gauges.delay_s.load(Relaxed)).filter(|s| s.is_finite());
         let input = self.input.as_ref().map(|input| input.name.as_str());
         let mut route =
-            Route::new(Backend::NATIVE.title(), input, Some(&self.output.name), delay_s, None);
+            Route::new(Backend::NATIVE.title(), input, Some(&self.output.name), delay_s, warning);
         route.lacks_priority = self.gauges.lacks_priority.load(Relaxed);
         Ok(route)
     }
