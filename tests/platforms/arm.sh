@@ -35,7 +35,7 @@ check_agreement() {
 folder=$cross_folder/arm
 mkdir -p "$folder"
 cargo build --release --locked
-on_arm build --bin kalmer
+on_arm build --bin kalmer --test engine
 ffmpeg -v error -y -i assets/noisy-voice.wav -ar 48000 -c:a pcm_f32le "$folder/noisy.wav"
 check_agreement --noise neural
 check_agreement --noise adaptive
