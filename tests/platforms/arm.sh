@@ -25,7 +25,7 @@ check_agreement() {
     qemu-x86_64 -cpu Nehalem "$here" "${job[@]}" "$folder/no-avx.wav"
     for other in neon no-avx; do
         agreement_db=$(ffmpeg -i "$folder/here.wav" -i "$folder/$other.wav" \
-            -lavfi 'amerge,pan=stereo|c0=c0|c1=c0-c1,astats' -f null - 2>&1 |
+            -lavfi 'amerge,aformat=flt,pan=stereo|c0=c0|c1=c0-c1,astats' -f null - 2>&1 |
             awk '/RMS level/ { db[n++] = $NF } END { print db[1] == "-inf" ? 999 : int(db[0] - db[1]) }')
         echo "$other agrees to $agreement_db dB with $*"
         ((agreement_db >= 60))
