@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs the library's and the engine's tests on NEON code, under QEMU on Debian 12. That is 200 times
 # slower than a real processor, so the tests that play minutes of sound are left out. Arguments go to
-# the test runner in place of that choice: `--all` needs an estimated ten core-hours.
+# the test runner in place of that choice: `--all` needs an estimated five core-hours.
 # First it checks that ARM, and x86-64 with no AVX, agree with this processor to 60 dB.
 source "$(dirname "$0")/cross.sh"
 install_packages gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user ffmpeg
