@@ -6,6 +6,7 @@ the test's outputs into the run's folder: copy both into the checkout to use the
 
 import argparse
 import ctypes
+import functools
 import os
 import pickle
 import signal
@@ -123,16 +124,9 @@ def descent(
         while last.step < recipe.steps:
             segments = [segment(stream, last.step) for stream in range(len(streams))]
             groups = [segments[at:][:GROUP_STREAMS] for at in range(0, len(streams), GROUP_STREAMS)]
+            run = functools.partial(forward_backward, judge_weights=recipe.judge_weights)
             jobs = [
-                pool.submit(
-                    forward_backward,
-                    engine,
-                    last.weights,
-                    memory,
-                    group,
-                    True,
-                    recipe.judge_weights,
-                )
+                pool.submit(run, engine, last.weights, memory, group)
                 for memory, group in zip(last.memories, groups, strict=True)
             ]
             prepare(last.step + 1)

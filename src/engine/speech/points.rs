@@ -63,7 +63,7 @@ macro_rules! each_zone {
 /// The mean of each point's bins. Those beyond the spectrum's end count as 0.
 #[inline(always)]
 pub fn pooled(spectrum: &[f32]) -> Points {
-    let (mut padded, mut means);
+    let mut padded;
     let bins = if let Some(covered) = spectrum.first_chunk::<COVERED_BINS>() {
         covered
     } else {
@@ -71,7 +71,7 @@ pub fn pooled(spectrum: &[f32]) -> Points {
         padded[..spectrum.len()].copy_from_slice(spectrum);
         &padded
     };
-    means = [0.0; POINTS];
+    let mut means = [0.0; POINTS];
     each_zone!(|points, width| {
         let groups = bins[EDGES[points.start]..].chunks_exact(width);
         for (mean, bins) in means[points].iter_mut().zip(groups) {
