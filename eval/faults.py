@@ -4,7 +4,7 @@
 
 Each sounds from the start of a take in which a podcast voice speaks for 2.5 s, pauses for 1.5 s
 and speaks again, at -23 dBFS. It is measured from the first second of talk on. What is left of it
-under words is half the difference of two outputs, with the fault added and subtracted.
+under words, which is through the sentences, is half the difference of two outputs, with the fault added and subtracted.
 """
 
 from collections.abc import Callable
@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 from arguments import parser_with_program
 from data import recordings
+from kept_voice import loss_db
 from score import cleaned, ratio_db
 from takes import RATE, TALK_DB, at_level, filtered, in_room, read, sentences
 
@@ -61,7 +62,7 @@ FAULTS = [buzz, stuttering_buzz, strings, song, behind_a_door]
 
 
 def falls_db(fault: Callable[[int], np.ndarray], program: Path, flags: str) -> np.ndarray:
-    """The mean fall in the pause, and under words."""
+    """The mean fall in the pause and under words, and that of the voice itself."""
     found = []
     for seed, talk in enumerate(sentences("podcast/clean", 2.5)[::2]):
         voice, noise = np.zeros(len(TIME_S)), fault(seed)
@@ -71,7 +72,8 @@ def falls_db(fault: Callable[[int], np.ndarray], program: Path, flags: str) -> n
         voice += at_level(np.random.default_rng(seed).standard_normal(len(voice)), HISS_DB)
         plus, minus = cleaned([(voice + noise, RATE), (voice - noise, RATE)], program, flags)
         left = (plus - minus) / 2
-        found.append([ratio_db(noise[PAUSE], plus[PAUSE]), ratio_db(noise[words], left[words])])
+        falls = ratio_db(noise[PAUSE], plus[PAUSE]), ratio_db(noise[words], left[words])
+        found.append([*falls, loss_db(voice[words], plus[words])])
     return np.mean(found, axis=0)
 
 
@@ -80,9 +82,10 @@ def main() -> None:
     parser.add_argument("--flags", default="")
     args = parser.parse_args()
     for fault in FAULTS:
-        in_pause, under_words = falls_db(fault, args.kalmer, args.flags)
+        in_pause, under_words, voice = falls_db(fault, args.kalmer, args.flags)
         print(
-            f"{fault.__name__:16} {in_pause:4.1f} dB in the pause, {under_words:4.1f} under words"
+            f"{fault.__name__:16} {in_pause:4.1f} dB in the pause, {under_words:4.1f} under words;"
+            f" the voice loses {voice:.1f}"
         )
 
 

@@ -99,8 +99,8 @@ def test_soft_voices_stay(kind):
 
 
 def test_a_phones_steady_buzz_falls_in_pauses_and_under_words():
-    in_pause_db, under_words_db = falls_db(buzz, PROGRAM, NEURAL)
-    assert in_pause_db > 12 and under_words_db > 6
+    in_pause_db, under_words_db, voice_db = falls_db(buzz, PROGRAM, NEURAL)
+    assert in_pause_db > 12 and under_words_db > 6 and voice_db < 0.5
 
 
 def test_clean_speech_keeps_its_treble():

@@ -70,6 +70,8 @@ SYLLABLE_FRAMES = 21
 MOST_DISTURBANCE = 45
 # Of an intruder's power under words, a share that is not worth any voice.
 LEAST_PASSED_SHARE = 0.1
+# Over 1, so that it costs something to turn the voice down with the noise.
+DUCKING_WEIGHT = 1.5
 
 # Both parts, and the power.
 Spectra = tuple[Array, Array, Array]
@@ -170,12 +172,21 @@ def leak(output: Array, clean: Array) -> Array:
 
 
 def passed_nepers(noisy: Spectra, clean: Spectra, mixed: Spectra, counts: Array) -> Array:
-    """How much of the noise's power the filter passes in the frames that count. The error would
-    not do: under a far louder voice, it is least where nothing is taken out."""
-    noise = ((noisy[0] - clean[0]) ** 2 + (noisy[1] - clean[1]) ** 2) * counts[..., None]
+    """How much of the noise's power the filter passes in the frames that count, against how much
+    of the voice's. The error would not do: under a far louder voice, it is least where nothing is
+    taken out."""
+    noise = (noisy[0] - clean[0]) ** 2 + (noisy[1] - clean[1]) ** 2
     gain = (mixed[2] + 0.1 * noise) / (noisy[2] + 0.1 * noise)
-    passed, whole = ((x + 1e-6).mean(axis=(1, 2)) for x in (gain * noise, noise))
-    return jnp.log(passed / whole + LEAST_PASSED_SHARE)
+
+    def share(gain: Array, power: Array) -> Array:
+        power = power * counts[..., None]
+        return (gain * power + 1e-6).mean(axis=(1, 2)) / (power + 1e-6).mean(axis=(1, 2))
+
+    noise_nepers, voice_nepers = (
+        jnp.log(x + LEAST_PASSED_SHARE)
+        for x in (share(gain, noise), share(gain.clip(max=1), clean[2]))
+    )
+    return noise_nepers - DUCKING_WEIGHT * voice_nepers
 
 
 def loudness(power: Array) -> Array:

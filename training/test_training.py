@@ -185,16 +185,16 @@ def test_the_judge_hears_a_tone_at_its_speed_and_no_alias(speed):
     assert np.std(error[: NARROW_HZ * 4 // 5]) < 0.02
 
 
-def test_the_noise_that_passes_under_words_is_weighed_by_its_own_spectrum():
+def test_the_noise_that_passes_under_words_counts_and_turning_all_down_is_no_gain():
     time_s = np.arange(NARROW_HZ // 256 * 256) / NARROW_HZ
     voice, noise = (np.sin(2 * np.pi * hz * time_s)[None] for hz in (500, 3000))
     noisy, clean = loss.spectra(voice + noise), loss.spectra(voice)
     counts = np.ones(clean[2].shape[:2])
-    kept, dulled, halved = (
+    kept, ducked, halved = (
         float(loss.passed_nepers(noisy, clean, loss.spectra(mixed), counts)[0])
-        for mixed in (voice + noise, voice / 2 + noise, voice + noise / 2)
+        for mixed in (voice + noise, (voice + noise) / 2, voice + noise / 2)
     )
-    assert dulled == pytest.approx(kept, abs=1e-3) and halved < kept - 0.8
+    assert halved < kept - 0.8 and ducked > kept + 0.3
 
 
 def test_weights_come_back_from_their_file():
