@@ -4,7 +4,8 @@
 
 Each sounds from the start of a take in which a podcast voice speaks for 2.5 s, pauses for 1.5 s
 and speaks again, at -23 dBFS. It is measured from the first second of talk on. What is left of it
-under words, which is through the sentences, is half the difference of two outputs, with the fault added and subtracted.
+under words, which is through the sentences, is half the difference of two outputs, with the fault
+added and subtracted.
 """
 
 from collections.abc import Callable
