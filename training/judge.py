@@ -13,8 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from dataset import Target
 from jax import Array
-from loss import joined
-from native import BANDS
+from loss import joined, mix, speech_of
 
 FRAME_SAMPLES, COMPRESSION = 320, 0.3
 WINDOW = np.hanning(FRAME_SAMPLES + 1)[:-1].astype(np.float32)
@@ -114,8 +113,7 @@ def at_speed(samples: Array, speed: Array) -> Array:
 @jax.jit
 @functools.partial(jax.grad, argnums=1)
 def gradient_of_stream(weights: Weights, cleaned: Array, target: Target) -> Array:
-    speech = cleaned[:, : 2 * BANDS].reshape(target.noisy.shape)
-    mixed = joined((speech + target.mix_floor[..., None] * (target.noisy - speech))[None])[0]
+    mixed = joined(mix(speech_of(cleaned), target.noisy, target.mix_floor)[None])[0]
     mixed = at_speed(mixed, jnp.asarray(target.judged_speed[0]))
     peak = jax.lax.stop_gradient(jnp.abs(mixed).max().clip(USUAL_PEAK))
     return -opinion(weights, mixed / peak) * WEIGHT * 2 ** (OCTAVES * target.trade[0])

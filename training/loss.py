@@ -100,6 +100,16 @@ def joined(bands: Array) -> Array:
     return samples[:, : (syllables * SYLLABLE_FRAMES + 1) * FRAME_SAMPLES // 2]
 
 
+def speech_of(cleaned: Array) -> Array:
+    """The bands of what the filter put out, as [..., hop, part, band]."""
+    return cleaned[..., : 2 * BANDS].reshape(*cleaned.shape[:-1], 2, BANDS)
+
+
+def mix(speech: Array, noisy: Array | np.ndarray, floor: Array | np.ndarray) -> Array:
+    """The engine's, with `floor` of the input let back in."""
+    return speech + floor[..., None] * (noisy - speech)
+
+
 def in_frames(x: Array, hops: int) -> Array:
     return x.reshape(len(x), -1, hops, *x.shape[2:]).mean(axis=2)
 
@@ -240,8 +250,8 @@ def losses(cleaned: Array, target: Target) -> Losses:
         jnp.asarray, target[:-2]
     )
     lost_weight = LOST_VOICE_WEIGHT * 2 ** (SPECTRAL_OCTAVES * trade[:, :1, None])
-    speech, snr = cleaned[..., : 2 * BANDS].reshape(noisy.shape), cleaned[..., 2 * BANDS :]
-    output, mixed = (speech + x[..., None] * (noisy - speech) for x in (floor, mix_floor))
+    speech, snr = speech_of(cleaned), cleaned[..., 2 * BANDS :]
+    output, mixed = (mix(speech, noisy, x) for x in (floor, mix_floor))
     # Where the SNR is flat, the robust gain is the square of Wiener's.
     wiener = (snr / (1 + snr))[..., -TREBLE_POINTS:]
     gain = floor + (1 - floor) * wiener * (1 + robustness[..., None] * (wiener - 1))
