@@ -81,7 +81,7 @@ impl<S: Simd> Lanes<S> {
     }
 
     /// Each lane takes the value at `place(lane)` in the two vectors laid end to end. With a
-    /// constant order, the compiler makes shuffles of this.
+    /// constant order, the compiler mostly makes shuffles of this.
     #[inline(always)]
     fn shuffled(self, next: Self, place: impl Fn(usize) -> usize) -> Self {
         let (mut both, mut values) = ([0.0; 2 * MAX_LANES], [0.0; MAX_LANES]);
@@ -107,6 +107,14 @@ impl<S: Simd> Lanes<S> {
     /// The even values of this vector and the next, and the odd ones.
     #[inline(always)]
     pub fn dealt(self, next: Self) -> [Self; 2] {
+        // Left to itself, the compiler moves these values one at a time.
+        #[cfg(target_arch = "x86_64")]
+        if let Some(&avx2) = (&self.simd as &dyn std::any::Any).downcast_ref() {
+            let (first, second) = (cast(self.registers), cast(next.registers));
+            let even = [shuffled_pair::<0x88>(avx2, first), shuffled_pair::<0x88>(avx2, second)];
+            let odd = [shuffled_pair::<0xdd>(avx2, first), shuffled_pair::<0xdd>(avx2, second)];
+            return [Self { registers: cast(even), ..self }, Self { registers: cast(odd), ..self }];
+        }
         [self.shuffled(next, |lane| 2 * lane), self.shuffled(next, |lane| 2 * lane + 1)]
     }
 
@@ -232,6 +240,14 @@ impl<S: Simd> Lanes<S> {
         let (simd, bits) = (self.simd, self.simd.splat_u32s(bits));
         each_register!(simd, |a = self| cast(simd.and_u32s(cast(a), bits)))
     }
+}
+
+/// Two of every four values in a pair of registers, as `PLACES` picks them.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn shuffled_pair<const PLACES: i32>(simd: pulp::x86::V3, pair: [pulp::f32x8; 2]) -> pulp::f32x8 {
+    let by_half = simd.avx._mm256_shuffle_ps::<PLACES>(cast(pair[0]), cast(pair[1]));
+    cast(simd.avx2._mm256_permute4x64_pd::<0b11_01_10_00>(cast(by_half)))
 }
 
 /// A vector, or a number that stands for a vector full of it.

@@ -12,8 +12,8 @@ impl<const ROWS: usize, const COLUMNS: usize> Matrix<ROWS, COLUMNS> {
 
     #[inline(always)]
     pub fn rectify(&mut self) {
-        let values = self.0.as_flattened_mut().iter_mut();
-        values.for_each(|value| *value = if *value > 0.0 { *value } else { 0.0 });
+        // An `if` would become masked stores, which are very slow on Zen.
+        self.0.as_flattened_mut().iter_mut().for_each(|value| *value = value.max(0.0));
     }
 
     #[inline(always)]

@@ -45,14 +45,16 @@ pub fn multiply<S: Simd, const ROWS: usize, const IN: usize, const OUT: usize>(
     const { assert!(ROWS == 1 || ROWS.is_multiple_of(TILE_ROWS)) };
     const { assert!(IN.is_multiple_of(Lanes::<S>::COUNT) && OUT.is_multiple_of(PANEL_COLUMNS)) };
     out_of_line!(simd, {
-        let inputs = Quantised::new(simd, inputs);
+        // Filled in place, since a value that is returned gets copied.
+        let mut rounded = Quantised { rows: [[0; IN]; ROWS], scales: [0.0; ROWS] };
+        rounded.set(simd, inputs);
         #[cfg(target_arch = "x86_64")]
         if S::F32_LANES == 8
             && let Some(avx2) = pulp::x86::V3::try_new()
         {
-            return inputs.multiply(avx2, weights, start, outputs);
+            return rounded.multiply(avx2, weights, start, outputs);
         }
-        inputs.multiply(Portable, weights, start, outputs)
+        rounded.multiply(Portable, weights, start, outputs)
     });
 }
 
@@ -64,9 +66,8 @@ struct Quantised<const ROWS: usize, const IN: usize> {
 
 impl<const ROWS: usize, const IN: usize> Quantised<ROWS, IN> {
     #[inline(always)]
-    fn new<S: Simd>(simd: S, matrix: &Matrix<ROWS, IN>) -> Self {
-        let mut found = Self { rows: [[0; IN]; ROWS], scales: [0.0; ROWS] };
-        for (scale, row) in found.scales.iter_mut().zip(&matrix.0) {
+    fn set<S: Simd>(&mut self, simd: S, matrix: &Matrix<ROWS, IN>) {
+        for (scale, row) in self.scales.iter_mut().zip(&matrix.0) {
             // The start keeps a row of zeros from being divided by.
             let mut squares = Lanes::splat(simd, 1e-12);
             for at in vectors::<S>(IN) {
@@ -76,16 +77,15 @@ impl<const ROWS: usize, const IN: usize> Quantised<ROWS, IN> {
             *scale = squares.sum();
         }
         let mut inverses = [0.0; ROWS];
-        for (scale, inverse) in found.scales.iter_mut().zip(&mut inverses) {
+        for (scale, inverse) in self.scales.iter_mut().zip(&mut inverses) {
             *scale = scale.sqrt() * NORM.recip();
             *inverse = scale.recip();
         }
-        for ((whole, row), inverse) in found.rows.iter_mut().zip(&matrix.0).zip(inverses) {
+        for ((whole, row), inverse) in self.rows.iter_mut().zip(&matrix.0).zip(inverses) {
             for (whole, value) in whole.iter_mut().zip(row) {
                 *whole = (value * inverse + ROUNDER).to_bits() as i16;
             }
         }
-        found
     }
 
     #[inline(always)]
