@@ -10,7 +10,10 @@ use super::layers::Matrix;
 
 const NORM: f32 = 32_000.0;
 pub const PANEL_COLUMNS: usize = 16;
-const TILE_ROWS: usize = 4;
+/// Rows that share each load of the weights: as many as have room for their sums in registers.
+#[cfg(target_arch = "x86_64")]
+const AVX2_TILE_ROWS: usize = 6;
+const PORTABLE_TILE_ROWS: usize = 4;
 
 /// For each of a panel's columns, the weights of two neighbouring inputs.
 pub type Pairs = [[i16; 2]; PANEL_COLUMNS];
@@ -33,7 +36,7 @@ pub enum Start<'a, const OUT: usize> {
     Outputs,
 }
 
-/// Sets `outputs` to `start + inputs * weights`. There is one row, or a multiple of four.
+/// Sets `outputs` to `start + inputs * weights`. There is one row, or a multiple of twelve.
 #[inline(always)]
 pub fn multiply<S: Simd, const ROWS: usize, const IN: usize, const OUT: usize>(
     simd: S,
@@ -42,7 +45,6 @@ pub fn multiply<S: Simd, const ROWS: usize, const IN: usize, const OUT: usize>(
     start: Start<OUT>,
     outputs: &mut Matrix<ROWS, OUT>,
 ) {
-    const { assert!(ROWS == 1 || ROWS.is_multiple_of(TILE_ROWS)) };
     const { assert!(IN.is_multiple_of(Lanes::<S>::COUNT) && OUT.is_multiple_of(PANEL_COLUMNS)) };
     out_of_line!(simd, {
         // Filled in place, since a value that is returned gets copied.
@@ -52,9 +54,9 @@ pub fn multiply<S: Simd, const ROWS: usize, const IN: usize, const OUT: usize>(
         if S::F32_LANES == 8
             && let Some(avx2) = pulp::x86::V3::try_new()
         {
-            return rounded.multiply(avx2, weights, start, outputs);
+            return rounded.multiply::<OUT, AVX2_TILE_ROWS>(avx2, weights, start, outputs);
         }
-        rounded.multiply(Portable, weights, start, outputs)
+        rounded.multiply::<OUT, PORTABLE_TILE_ROWS>(Portable, weights, start, outputs)
     });
 }
 
@@ -89,17 +91,18 @@ impl<const ROWS: usize, const IN: usize> Quantised<ROWS, IN> {
     }
 
     #[inline(always)]
-    fn multiply<const OUT: usize>(
+    fn multiply<const OUT: usize, const TILE_ROWS: usize>(
         &self,
         unit: impl Multiplier,
         weights: Weights,
         start: Start<OUT>,
         outputs: &mut Matrix<ROWS, OUT>,
     ) {
+        const { assert!(ROWS == 1 || ROWS.is_multiple_of(TILE_ROWS)) };
         let column_scales = weights.scales[..OUT].as_chunks::<PANEL_COLUMNS>().0;
         for (panel, column_scales) in column_scales.iter().enumerate() {
             let pairs = &weights.pairs[panel * IN / 2..][..IN / 2];
-            for first in (0..ROWS).step_by(TILE_ROWS) {
+            for first in (0..ROWS.div_ceil(TILE_ROWS)).map(|tile| tile * TILE_ROWS) {
                 let mut sums = [[0; PANEL_COLUMNS]; TILE_ROWS];
                 for (at, pairs) in pairs.iter().enumerate() {
                     for (row, sums) in sums[..ROWS.min(TILE_ROWS)].iter_mut().enumerate() {
@@ -107,7 +110,8 @@ impl<const ROWS: usize, const IN: usize> Quantised<ROWS, IN> {
                         *sums = unit.plus_products(*sums, pairs, inputs);
                     }
                 }
-                for (row, sums) in (first..ROWS).zip(sums) {
+                for (row, sums) in sums[..ROWS.min(TILE_ROWS)].iter().enumerate() {
+                    let row = first + row;
                     let output = &mut outputs.0[row].as_chunks_mut::<PANEL_COLUMNS>().0[panel];
                     let mut found = match start {
                         Start::Zero => [0.0; PANEL_COLUMNS],
@@ -175,7 +179,8 @@ mod tests {
             let mut random = fastrand::Rng::with_seed(1);
             let mut columns: [[f32; 64]; 32] = from_fn(|_| from_fn(|_| random.f32() - 0.5));
             columns[0] = from_fn(|at| f32::from(at == 3));
-            let inputs = Matrix([columns[0], columns[1].map(|x| -1e6 * x), columns[2], [0.0; 64]]);
+            let mut inputs = Matrix::<12, 64>(from_fn(|row| columns[row]));
+            (inputs.0[1], inputs.0[3]) = (columns[1].map(|x| -1e6 * x), [0.0; 64]);
             let norm = |values: &[f32]| values.iter().map(|x| x * x).sum::<f32>().sqrt();
             let scales = columns.map(|column| norm(&column) / NORM).to_vec().leak();
             let whole =
@@ -184,7 +189,7 @@ mod tests {
                 from_fn(|at| from_fn(|of| whole(index / 32 * 16 + at, index % 32 * 2 + of)))
             });
             let weights = Weights { pairs: pairs.collect::<Vec<_>>().leak(), scales };
-            let mut outputs = Matrix::<4, 32>::ZERO;
+            let mut outputs = Matrix::<12, 32>::ZERO;
             multiply(simd, &inputs, weights, Start::Zero, &mut outputs);
             for (input, outputs) in inputs.0.iter().zip(outputs.0) {
                 for (column, output) in columns.iter().zip(outputs) {
