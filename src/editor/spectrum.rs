@@ -60,7 +60,7 @@ pub fn show(ui: &Ui, rect: Rect, analyser: Option<&Analyser>, feed: &Feed, metho
         painter.text(
             plot.0.center(),
             Align2::CENTER_CENTER,
-            "Play the track to see its noise",
+            "Play or speak to see the noise",
             theme::BODY,
             theme::DIM_TEXT,
         );
