@@ -3,6 +3,8 @@
 Each kind is at its level against a talker of level 1.
 """
 
+from typing import NamedTuple
+
 import noises
 import numpy as np
 from augmentation import Augmenter, amplitude, high_cut_db, low_cut_db
@@ -12,6 +14,11 @@ from voices import recorded, talk
 
 # The talker has mostly been heard by this time.
 TALKER_HEARD_S = 1.5
+
+
+class Bystanders(NamedTuple):
+    sound: np.ndarray
+    passed_weight: float  # how much it counts when it passes under words
 
 
 def at_level(aug: Augmenter, x: np.ndarray, least_db: float, most_db: float) -> np.ndarray:
@@ -53,11 +60,13 @@ def phone(aug: Augmenter, length: int) -> np.ndarray:
 
 
 SHARES = {None: 63, chatter: 14, behind_a_door: 9, venue: 10, phone: 4}
+# Muffled talk lies under the voice's strongest part, so it takes the most weight to move.
+PASSED_WEIGHTS = {chatter: 1, behind_a_door: 5, venue: 3, phone: 2}
 
 
-def bystanders(aug: Augmenter, length: int) -> np.ndarray | None:
+def bystanders(aug: Augmenter, length: int) -> Bystanders | None:
     if not (kind := aug.pick(SHARES)):
         return None
     # Chatter can be known by its level alone, and the others by their sound too.
     start = aug.samples(TALKER_HEARD_S) if kind is chatter or aug.chance(0.3) else 0
-    return np.pad(kind(aug, length - start), (start, 0))
+    return Bystanders(np.pad(kind(aug, length - start), (start, 0)), PASSED_WEIGHTS[kind])

@@ -10,7 +10,7 @@ import soxr
 from augmentation import Augmenter, amplitude, fitted
 from bystanders import bystanders
 from corpus import Corpus
-from mixtures import Noise, mixture
+from mixtures import Mixture, Noise, mixture
 from native import BANDS, HOPS_PER_S, TREBLE_POINTS, Inputs, Native, Settings
 from noises import noise
 from scipy import fft
@@ -41,7 +41,7 @@ USUAL_SHARE = 0.65
 WHOLE_NOISE_WEIGHT = 0.3
 # A hard case is there for its first moment above all.
 OPENING_S, OPENING_WEIGHT = 0.25, 6
-# Against that for bystanders, the weight of other noise under words at the highest Sensitivity.
+# Against that for chatter, the weight of other noise under words at the highest Sensitivity.
 PLAIN_PASSED_WEIGHT = 0.3
 # Of the examples that Distill-MOS can judge, those that it does. Each takes five times as long.
 JUDGED_SHARE = 0.6
@@ -178,7 +178,7 @@ def example(native: Native, task: Task, settings: Settings, recording: Recording
     )
 
 
-def with_emphasis(aug: Augmenter, task: Task, voice: Voice, noise: Noise, trade: float) -> Task:
+def with_emphasis(aug: Augmenter, task: Task, voice: Voice, mixed: Mixture, trade: float) -> Task:
     """Draws what the loss attends to in an ordinary mixture."""
     # Whoever raises Sensitivity mostly raises Reduction too.
     task = task._replace(is_usual=aug.chance(USUAL_SHARE * (1 - 0.7 * max(trade, 0))))
@@ -187,7 +187,7 @@ def with_emphasis(aug: Augmenter, task: Task, voice: Voice, noise: Noise, trade:
     # Distill-MOS knows plain talk alone, and would have a laugh or a breath taken out.
     is_judged = voice.is_plain_talk and trade >= 0 and aug.chance(JUDGED_SHARE)
     return task._replace(
-        passed_weight=PLAIN_PASSED_WEIGHT * max(trade, 0) if noise.bystanders is None else 1,
+        passed_weight=max(mixed.passed_weight, PLAIN_PASSED_WEIGHT * trade),
         judged_speed=aug.log_uniform(*JUDGED_SPEEDS) * is_judged,
     )
 
@@ -236,8 +236,8 @@ class Stream:
             clean = voice.dried if task.dereverberates else voice.in_room
             clean = wanted(aug, clean, words, trade) * presence
         else:
-            noisy, clean = mixture(aug, voice, noise, task.dereverberates, trade)
-            task = with_emphasis(aug, task, voice, noise, trade) if clean.any() else task
+            noisy, clean, _ = mixed = mixture(aug, voice, noise, task.dereverberates, trade)
+            task = with_emphasis(aug, task, voice, mixed, trade) if clean.any() else task
         rate_hz = aug.pick(HARD_RATES_HZ if task.is_hard else FINAL_RATES_HZ[aug.rate_hz])
         if rate_hz != aug.rate_hz:
             noisy, clean = (soxr.resample(x, aug.rate_hz, rate_hz) for x in (noisy, clean))

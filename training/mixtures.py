@@ -7,6 +7,7 @@ import noises
 import numpy as np
 import soundfile as sf
 from augmentation import Augmenter, amplitude, fitted, high_cut_db, rms
+from bystanders import Bystanders
 from scipy import ndimage, signal
 from voices import Voice
 from words import wanted
@@ -16,7 +17,13 @@ FRAME_S = 0.002
 
 class Noise(NamedTuple):
     background: np.ndarray
-    bystanders: np.ndarray | None = None
+    bystanders: Bystanders | None = None
+
+
+class Mixture(NamedTuple):
+    noisy: np.ndarray
+    clean: np.ndarray  # what should be left of it
+    passed_weight: float  # the bystanders', times their share of the noise's power
 
 
 def gate_gain(aug: Augmenter, voice: np.ndarray) -> np.ndarray:
@@ -62,8 +69,7 @@ def background(aug: Augmenter, noise: np.ndarray) -> np.ndarray:
 
 def mixture(
     aug: Augmenter, voice: Voice, noise: Noise, dereverberates: bool, trade: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """The noisy stream, and what should be left of it."""
+) -> Mixture:
     presence = aug.chance(0.97)
     clean = (
         wanted(aug, voice.dried if dereverberates else voice.in_room, voice.words, trade) * presence
@@ -71,9 +77,12 @@ def mixture(
     # The room, or other people, must show over the noise at times, to be learned.
     is_quieter = (dereverberates or noise.bystanders is not None) and aug.chance(0.7)
     quieter = amplitude(-aug.uniform(0, 25) * is_quieter)
-    noisy = voice.in_room * presence + background(aug, noise.background) * quieter
+    rest = background(aug, noise.background) * quieter
+    noisy, passed_weight = voice.in_room * presence + rest, 0.0
     if presence and noise.bystanders is not None:
-        noisy += noise.bystanders
+        sound, weight = noise.bystanders
+        noisy += sound
+        passed_weight = weight / (1 + (rms(rest) / rms(sound)) ** 2)
 
     gain = np.ones_like(noisy)
     if presence and aug.chance(0.1):
@@ -96,4 +105,4 @@ def mixture(
         noisy, clean = (aug.filtered(x, high_cut_db(top_hz, 90)) for x in (noisy, clean))
     if aug.chance(0.025):
         noisy = through_codec(aug, noisy)
-    return noisy, clean
+    return Mixture(noisy, clean, passed_weight)
