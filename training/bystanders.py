@@ -60,8 +60,8 @@ def phone(aug: Augmenter, length: int) -> np.ndarray:
 
 
 SHARES = {None: 63, chatter: 14, behind_a_door: 9, venue: 10, phone: 4}
-# Muffled talk lies under the voice's strongest part, so it takes the most weight to move.
-PASSED_WEIGHTS = {chatter: 1, behind_a_door: 5, venue: 3, phone: 2}
+# Talk is so like the voice that more weight on it takes the voice too, for little gain.
+PASSED_WEIGHTS = {chatter: 0.4, behind_a_door: 2, venue: 3, phone: 1.5}
 
 
 def bystanders(aug: Augmenter, length: int) -> Bystanders | None:

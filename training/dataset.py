@@ -41,8 +41,10 @@ USUAL_SHARE = 0.65
 WHOLE_NOISE_WEIGHT = 0.3
 # A hard case is there for its first moment above all.
 OPENING_S, OPENING_WEIGHT = 0.25, 6
-# Against that for chatter, the weight of other noise under words at the highest Sensitivity.
+# The weight of any noise under words at the highest Sensitivity, as in bystanders.py.
 PLAIN_PASSED_WEIGHT = 0.3
+# A room's tail is lost sight of among the other tasks, unless its disturbance counts for more.
+ROOM_WEIGHT = 1.8
 # Of the examples that Distill-MOS can judge, those that it does. Each takes five times as long.
 JUDGED_SHARE = 0.6
 JUDGED_SPEEDS = 0.87, 1.15
@@ -99,6 +101,7 @@ class Target(NamedTuple):
     trade: np.ndarray  # Sensitivity, from -1 to 1
     robustness: np.ndarray  # 1 with the robust gain, and 0 without
     passed_weight: np.ndarray  # how much the noise that passes under words counts
+    disturbance_weight: np.ndarray
     judged_speed: np.ndarray
 
 
@@ -171,10 +174,12 @@ def example(native: Native, task: Task, settings: Settings, recording: Recording
     words = fitted(np.pad(words, (2, 0))[put_out.start :], 2 * strides)
     robustness = np.full_like(weight, settings.robust_gain)
     weights = weight, whole_weight, words, trade, robustness
-    marks = (np.full_like(weight, x) for x in (task.passed_weight, task.judged_speed))
+    marks = task.passed_weight, ROOM_WEIGHT if task.dereverberates else 1, task.judged_speed
     return Example(
         Inputs(found, noisy_parts[taken], settings),
-        Target(*bands, treble, floor, mix_floor, *weights, *marks),
+        Target(
+            *bands, treble, floor, mix_floor, *weights, *(np.full_like(weight, x) for x in marks)
+        ),
     )
 
 

@@ -88,7 +88,7 @@ class Losses(NamedTuple):
     passed: Array
 
 
-WEIGHTS = np.array([1.0, 0.8, 1.0, 0.7, 0.12, 0.12, 1.5, 1.5], np.float32)
+WEIGHTS = np.array([1.0, 0.9, 1.0, 0.7, 0.12, 0.12, 1.5, 1.5], np.float32)
 
 
 def joined(bands: Array) -> Array:
@@ -247,7 +247,7 @@ def envelope(clean_power: Array, power: Array) -> Array:
 def losses(cleaned: Array, target: Target) -> Losses:
     """For each stream of what the filter put out."""
     noisy, clean, treble, floor, mix_floor, weight, whole_weight, words, trade, robustness = map(
-        jnp.asarray, target[:-2]
+        jnp.asarray, target[:-3]
     )
     lost_weight = LOST_VOICE_WEIGHT * 2 ** (SPECTRAL_OCTAVES * trade[:, :1, None])
     speech, snr = speech_of(cleaned), cleaned[..., 2 * BANDS :]
@@ -279,7 +279,7 @@ def losses(cleaned: Array, target: Target) -> Losses:
     return Losses(
         # The root gives nearly clean streams their say.
         jnp.sqrt(error + 1e-3),
-        disturbance(clean_spectra[2], mixed_spectra[2]),
+        disturbance(clean_spectra[2], mixed_spectra[2]) * target.disturbance_weight[:, 0],
         envelope(clean_spectra[2], mixed_spectra[2]),
         (lost * kept[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
         (buried * kept[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
