@@ -61,7 +61,7 @@ def phone(aug: Augmenter, length: int) -> np.ndarray:
 
 SHARES = {None: 63, chatter: 14, behind_a_door: 9, venue: 10, phone: 4}
 # Talk is so like the voice that more weight on it takes the voice too, for little gain.
-PASSED_WEIGHTS = {chatter: 0.4, behind_a_door: 2, venue: 3, phone: 1.5}
+PASSED_WEIGHTS = {chatter: 0.2, behind_a_door: 0.7, venue: 1.2, phone: 1}
 
 
 def bystanders(aug: Augmenter, length: int) -> Bystanders | None:

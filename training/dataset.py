@@ -35,7 +35,8 @@ REUSES, REUSE_GAP = 6, 4
 # The engine's mix at a high setting, and at the usual one. Lost voice always counts at the high
 # one, or the network would learn to cut holes. So are hard cases.
 REDUCTIONS_DB, REVERBS_DB = (40, 18), (18, 12)
-USUAL_SHARE = 0.65
+# With more examples at the usual Reduction, a high one sounds worse.
+USUAL_SHARE, USUAL_REVERB_SHARE = 0.25, 0.65
 # Against that for a tail, the weight of the whole power of a hard case's noise. In all examples, it
 # would thin the voice.
 WHOLE_NOISE_WEIGHT = 0.3
@@ -46,7 +47,7 @@ PLAIN_PASSED_WEIGHT = 0.3
 # A room's tail is lost sight of among the other tasks, unless its disturbance counts for more.
 ROOM_WEIGHT = 1.8
 # Of the examples that Distill-MOS can judge, those that it does. Each takes five times as long.
-JUDGED_SHARE = 0.6
+JUDGED_SHARE = 0.3
 JUDGED_SPEEDS = 0.87, 1.15
 # On a timeline a clip opens out of digital silence. The network rests through any more than this.
 SILENCE_S = 1.0
@@ -186,7 +187,8 @@ def example(native: Native, task: Task, settings: Settings, recording: Recording
 def with_emphasis(aug: Augmenter, task: Task, voice: Voice, mixed: Mixture, trade: float) -> Task:
     """Draws what the loss attends to in an ordinary mixture."""
     # Whoever raises Sensitivity mostly raises Reduction too.
-    task = task._replace(is_usual=aug.chance(USUAL_SHARE * (1 - 0.7 * max(trade, 0))))
+    usual_share = USUAL_REVERB_SHARE if task.dereverberates else USUAL_SHARE
+    task = task._replace(is_usual=aug.chance(usual_share * (1 - 0.7 * max(trade, 0))))
     if task.dereverberates:
         return task
     # Distill-MOS knows plain talk alone, and would have a laugh or a breath taken out.

@@ -26,7 +26,7 @@ COMPRESSION = 0.3
 # Losing the voice is worse than leaving noise.
 LOST_VOICE_WEIGHT = 1.3
 # How many times each weight doubles from the default Sensitivity to the highest.
-SPECTRAL_OCTAVES, KEPT_OCTAVES, LEFT_OCTAVES, LEAK_OCTAVES = -0.6, -1.8, 0.7, 2
+SPECTRAL_OCTAVES, KEPT_OCTAVES, LEFT_OCTAVES, LEAK_OCTAVES = -0.6, -1.8, 0.7, 4.3
 # What keeping a breath counts for, against a word, from the default Sensitivity up.
 BREATH_WEIGHT = 0.3
 # Narrow where most bursts lie, below 4 kHz.
@@ -88,7 +88,7 @@ class Losses(NamedTuple):
     passed: Array
 
 
-WEIGHTS = np.array([1.0, 0.9, 1.0, 0.7, 0.12, 0.12, 1.5, 1.5], np.float32)
+WEIGHTS = np.array([1.0, 1.2, 1.0, 0.7, 0.12, 0.12, 0.3, 1.5], np.float32)
 
 
 def joined(bands: Array) -> Array:
