@@ -3,7 +3,19 @@
 # The ensembles need `fluidsynth`, and the Python of requirements.txt.
 set -euo pipefail
 here=$(realpath "$(dirname "$0")")
-mkdir -p "$1" && cd "$1"
+folder=$(realpath --canonicalize-missing "${1:?name a folder to make}")
+if [ -e "$folder" ]; then
+    echo "$folder is already there: remove it, or name another" >&2
+    exit 1
+fi
+# What is missing shows now, and not after the downloads.
+fluidsynth --version > /dev/null
+(cd "$here" && python -c "import ensembles")
+# The folder appears whole or not at all, so a run that fails can be repeated.
+mkdir -p "$(dirname "$folder")"
+unfinished=$(mktemp --directory "$folder.XXXX")
+trap 'rm -rf "$unfinished"' EXIT
+cd "$unfinished"
 apt-get download festvox-ru asterisk-core-sounds-{it,ru}-g722 sonic-pi-samples naev-data \
     fluidr3mono-gm-soundfont
 for package in ./*.deb; do dpkg --extract "$package" packages; done
@@ -21,3 +33,4 @@ python "$here/ensembles.py" packages/usr/share/sounds/sf3/FluidR3Mono_GM.sf3 ens
 # These are not speech, and those are too like a voice to count as noise.
 rm -r asterisk-*/{silence,*2tone*,beep*,tt-monkeys.*} sonic-pi/{ambi_choir,bass_voxy}*
 rm -r packages ./*.deb
+mv "$unfinished" "$folder"
