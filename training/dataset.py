@@ -43,7 +43,7 @@ WHOLE_NOISE_WEIGHT = 0.3
 # A hard case is there for its first moment above all.
 OPENING_S, OPENING_WEIGHT = 0.25, 6
 # The weight of any noise under words at the highest Sensitivity, as in bystanders.py.
-PLAIN_PASSED_WEIGHT = 0.3
+PLAIN_PASSED_WEIGHT = 0.4
 # A room's tail is lost sight of among the other tasks, unless its disturbance counts for more.
 ROOM_WEIGHT = 1.8
 # Of the examples that Distill-MOS can judge, those that it does. Each takes five times as long.
@@ -157,31 +157,29 @@ def example(native: Native, task: Task, settings: Settings, recording: Recording
         slice(at, at + 2 * strides) for at in ((3, 3) if settings.is_live else (1, 0))
     )
     found, noisy_parts = native.extract(noisy, rate_hz, strides, settings), parts(noisy_bands)
-    treble = treble_sums(noisy_bands[taken], clean_bands[taken])
+    each_hop = functools.partial(np.full, 2 * strides, dtype=np.float32)
     settings_db = REVERBS_DB if task.dereverberates else REDUCTIONS_DB
-    floor, mix_floor = (
-        np.full((2 * strides, 1), amplitude(-settings_db[at]), np.float32)
-        for at in (0, task.is_usual)
-    )
-    weight = np.full(2 * strides, task.weight, np.float32)
-    trade = np.full_like(weight, settings.sensitivity_db / MOST_SENSITIVITY_DB)
+    weight, trade = each_hop(task.weight), settings.sensitivity_db / MOST_SENSITIVITY_DB
     opening = int(np.argmax(noisy != 0)) * HOPS_PER_S // rate_hz
     weight[opening:][: int(OPENING_S * HOPS_PER_S)] *= OPENING_WEIGHT if task.is_hard else 1
-    # At the highest Sensitivity a doubtful sound is noise, even as a stream opens.
-    weight **= 1 - 0.6 * trade.clip(0)
     whole_share = 1 if task.dereverberates else WHOLE_NOISE_WEIGHT * task.is_hard
-    whole_weight = np.full_like(weight, task.weight * whole_share)
-    bands = noisy_parts[put_out], parts(clean_bands[put_out])
-    words = fitted(np.pad(words, (2, 0))[put_out.start :], 2 * strides)
-    robustness = np.full_like(weight, settings.robust_gain)
-    weights = weight, whole_weight, words, trade, robustness
-    marks = task.passed_weight, ROOM_WEIGHT if task.dereverberates else 1, task.judged_speed
-    return Example(
-        Inputs(found, noisy_parts[taken], settings),
-        Target(
-            *bands, treble, floor, mix_floor, *weights, *(np.full_like(weight, x) for x in marks)
-        ),
+    target = Target(
+        noisy=noisy_parts[put_out],
+        clean=parts(clean_bands[put_out]),
+        treble=treble_sums(noisy_bands[taken], clean_bands[taken]),
+        floor=each_hop(amplitude(-settings_db[0]))[:, None],
+        mix_floor=each_hop(amplitude(-settings_db[task.is_usual]))[:, None],
+        # At the highest Sensitivity a doubtful sound is noise, even as a stream opens.
+        weight=weight ** (1 - 0.6 * max(trade, 0)),
+        whole_weight=each_hop(task.weight * whole_share),
+        words=fitted(np.pad(words, (2, 0))[put_out.start :], 2 * strides),
+        trade=each_hop(trade),
+        robustness=each_hop(settings.robust_gain),
+        passed_weight=each_hop(task.passed_weight),
+        disturbance_weight=each_hop(ROOM_WEIGHT if task.dereverberates else 1),
+        judged_speed=each_hop(task.judged_speed),
     )
+    return Example(Inputs(found, noisy_parts[taken], settings), target)
 
 
 def with_emphasis(aug: Augmenter, task: Task, voice: Voice, mixed: Mixture, trade: float) -> Task:
@@ -218,7 +216,7 @@ class Stream:
                 self.augmenter(0, index), self.length, 0.85 if self.task.dereverberates else 0.35
             )
         return voice(
-            self.augmenter(0, index), self.length, 0.75 if self.task.dereverberates else 0.25
+            self.augmenter(0, index), self.length, 0.75 if self.task.dereverberates else 0.3
         )
 
     def make_noise(self, index: int) -> Noise:

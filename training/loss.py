@@ -26,9 +26,10 @@ COMPRESSION = 0.3
 # Losing the voice is worse than leaving noise.
 LOST_VOICE_WEIGHT = 1.3
 # How many times each weight doubles from the default Sensitivity to the highest.
-SPECTRAL_OCTAVES, KEPT_OCTAVES, LEFT_OCTAVES, LEAK_OCTAVES = -0.6, -1.8, 0.7, 4.3
-# What keeping a breath counts for, against a word, from the default Sensitivity up.
-BREATH_WEIGHT = 0.3
+SPECTRAL_OCTAVES, KEPT_OCTAVES, LEFT_OCTAVES, LEAK_OCTAVES = -1.0, -1.8, 0.7, 4.3
+# What keeping a breath or a room's tail counts for, against a word, from the default Sensitivity
+# up. With less, a tail is taken for noise, and so follows Reduction instead of De-reverb.
+BREATH_WEIGHT = 0.6
 # Narrow where most bursts lie, below 4 kHz.
 LEAK_EDGES = [0, 2, 4, 8, 12, 18, 26, 40, BANDS]
 TO_LEAK_ZONES = np.eye(len(LEAK_EDGES) - 1, dtype=np.float32).repeat(np.diff(LEAK_EDGES), axis=0)
@@ -246,15 +247,15 @@ def envelope(clean_power: Array, power: Array) -> Array:
 
 def losses(cleaned: Array, target: Target) -> Losses:
     """For each stream of what the filter put out."""
-    noisy, clean, treble, floor, mix_floor, weight, whole_weight, words, trade, robustness = map(
-        jnp.asarray, target[:-3]
-    )
+    noisy, clean, treble = map(jnp.asarray, (target.noisy, target.clean, target.treble))
+    floor, mix_floor = map(jnp.asarray, (target.floor, target.mix_floor))
+    weight, words, trade = map(jnp.asarray, (target.weight, target.words, target.trade))
     lost_weight = LOST_VOICE_WEIGHT * 2 ** (SPECTRAL_OCTAVES * trade[:, :1, None])
     speech, snr = speech_of(cleaned), cleaned[..., 2 * BANDS :]
     output, mixed = (mix(speech, noisy, x) for x in (floor, mix_floor))
     # Where the SNR is flat, the robust gain is the square of Wiener's.
     wiener = (snr / (1 + snr))[..., -TREBLE_POINTS:]
-    gain = floor + (1 - floor) * wiener * (1 + robustness[..., None] * (wiener - 1))
+    gain = floor + (1 - floor) * wiener * (1 + target.robustness[..., None] * (wiener - 1))
 
     clean_spectra, mixed_spectra = spectra(joined(clean)), spectra(joined(mixed))
     error = spectral(clean_spectra, mixed_spectra, lost_weight)
@@ -273,7 +274,8 @@ def losses(cleaned: Array, target: Target) -> Losses:
     lost += TREBLE_WEIGHT * lost_share(gain * clean, clean, noise, 3e-4)
     left += TREBLE_WEIGHT * left_nepers(gain**2 * noisy, clean, noise, floor, PAUSE_ZONES)
     # A raised weight goes to the voice first.
-    left = left * weight[:, ::PAUSE_FRAME_HOPS] ** 0.7 + whole * whole_weight[:, ::PAUSE_FRAME_HOPS]
+    left *= weight[:, ::PAUSE_FRAME_HOPS] ** 0.7
+    left += whole * target.whole_weight[:, ::PAUSE_FRAME_HOPS]
     between = BREATH_WEIGHT + (1 - BREATH_WEIGHT) * (-trade).clip(0)
     kept = weight * (words + (1 - words) * between) * 2 ** (KEPT_OCTAVES * trade)
     return Losses(

@@ -35,7 +35,11 @@ def note(aug: Augmenter, length: int, centre_hz: float = 0, is_buzzy: bool = Fal
     sound = aug.swelling(sound, 1.5) if aug.chance(0.7) else sound
     top_db = high_cut_db(aug.uniform(3000, 8000), aug.log_uniform(1, 200))
     sound = aug.filtered(sound, formants_db(aug, 0, 20) * aug.chance(0.5) + top_db)
-    return aug.faded(sound / rms(sound), aug.log_uniform(0.0005, 0.05))
+    sound /= rms(sound)
+    if aug.chance(0.3):  # a singer lets it die away, which is like a room's tail but far slower
+        fading_s = (aug.times_s(length) - aug.uniform(0, 0.4) * length / aug.rate_hz).clip(0)
+        sound *= 10 ** (-(fading_s * aug.uniform(4, 16)).clip(max=40) / 20)
+    return aug.faded(sound, aug.log_uniform(0.0005, 0.05))
 
 
 def hummed(aug: Augmenter) -> np.ndarray:
