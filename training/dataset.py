@@ -45,7 +45,10 @@ OPENING_S, OPENING_WEIGHT = 0.25, 6
 # The weight of any noise under words at the highest Sensitivity, as in bystanders.py.
 PLAIN_PASSED_WEIGHT = 0.4
 # A room's tail is lost sight of among the other tasks, unless its disturbance counts for more.
-ROOM_WEIGHT = 1.8
+ROOM_WEIGHT = 1.5
+# The weight of added sound in the disturbance, against PESQ's: of noise, and of a room's tail.
+# More cuts holes in the voice at a high Reduction, and less leaves noise at the usual one.
+ADDED_WEIGHTS = 0.85, 1.4
 # Of the examples that Distill-MOS can judge, those that it does. Each takes five times as long.
 JUDGED_SHARE = 0.3
 JUDGED_SPEEDS = 0.87, 1.15
@@ -103,6 +106,7 @@ class Target(NamedTuple):
     robustness: np.ndarray  # 1 with the robust gain, and 0 without
     passed_weight: np.ndarray  # how much the noise that passes under words counts
     disturbance_weight: np.ndarray
+    added_weight: np.ndarray
     judged_speed: np.ndarray
 
 
@@ -177,6 +181,7 @@ def example(native: Native, task: Task, settings: Settings, recording: Recording
         robustness=each_hop(settings.robust_gain),
         passed_weight=each_hop(task.passed_weight),
         disturbance_weight=each_hop(ROOM_WEIGHT if task.dereverberates else 1),
+        added_weight=each_hop(ADDED_WEIGHTS[task.dereverberates]),
         judged_speed=each_hop(task.judged_speed),
     )
     return Example(Inputs(found, noisy_parts[taken], settings), target)
@@ -236,8 +241,9 @@ class Stream:
         trade = drawn.sensitivity_db / MOST_SENSITIVITY_DB
         if task.is_hard:
             presence, quieter = aug.chance(0.92), aug.log_uniform(0.01, 0.5)
-            background = noise.background * (quieter if task.dereverberates else 1)
-            noisy = voice.in_room * presence + background
+            # A tail must show clear of the noise when it is kept too, or it would count as noise.
+            is_quieter = task.dereverberates or (voice.has_tail and aug.chance(0.6))
+            noisy = voice.in_room * presence + noise.background * (quieter if is_quieter else 1)
             clean = voice.dried if task.dereverberates else voice.in_room
             clean = wanted(aug, clean, words, trade) * presence
         else:

@@ -82,7 +82,7 @@ def voice(aug: Augmenter, length: int, room_chance: float) -> Voice:
     # Further off than elsewhere, since a loud tail is the hardest to tell from the voice.
     direct_db = aug.random.triangular(-7, 0, 18) if aug.chance(room_chance) else None
     placed = voices.placed(aug, track, song, aug.tone_db(aug.uniform(0, 3), 0), direct_db)
-    return Voice(*placed, word_gain(aug, track, song))
+    return Voice(*placed, word_gain(aug, track, song), has_tail=direct_db is not None)
 
 
 def noise(aug: Augmenter, length: int) -> np.ndarray:

@@ -27,6 +27,8 @@ COMPRESSION = 0.3
 LOST_VOICE_WEIGHT = 1.3
 # How many times each weight doubles from the default Sensitivity to the highest.
 SPECTRAL_OCTAVES, KEPT_OCTAVES, LEFT_OCTAVES, LEAK_OCTAVES = -1.0, -1.8, 0.7, 4.3
+# The share by which the weight of added sound in the disturbance changes, to either end.
+ADDED_SWING = 0.75
 # What keeping a breath or a room's tail counts for, against a word, from the default Sensitivity
 # up. With less, a tail is taken for noise, and so follows Reduction instead of De-reverb.
 BREATH_WEIGHT = 0.6
@@ -89,7 +91,7 @@ class Losses(NamedTuple):
     passed: Array
 
 
-WEIGHTS = np.array([1.0, 1.2, 1.0, 0.7, 0.12, 0.12, 0.3, 1.5], np.float32)
+WEIGHTS = np.array([1.0, 1.6, 1.0, 0.8, 0.12, 0.12, 0.3, 1.5], np.float32)
 
 
 def joined(bands: Array) -> Array:
@@ -213,7 +215,7 @@ def levelled(mixed: Array, clean: Array) -> Array:
     return mixed * (smoothed + 0.008 * earlier[:, :-3]).clip(3e-4, 5)[..., None]
 
 
-def disturbance(clean_power: Array, power: Array) -> Array:
+def disturbance(clean_power: Array, power: Array, added_weight: Array) -> Array:
     """Roughly what PESQ's raw score would fall short by."""
     clean, mixed = (x @ TO_BARKS * LISTENING_GAIN for x in (clean_power, power))
     mixed = levelled(mixed, clean)
@@ -232,7 +234,7 @@ def disturbance(clean_power: Array, power: Array) -> Array:
         syllables = limited.reshape(len(frames), -1, SYLLABLE_FRAMES)
         return jnp.sqrt((((syllables**6).mean(axis=-1) + 1e-6) ** (1 / 3)).mean(axis=-1))
 
-    return 0.1 * over_time(symmetric) + 0.0309 * over_time(asymmetric)
+    return 0.1 * over_time(symmetric) + 0.0309 * added_weight * over_time(asymmetric)
 
 
 def envelope(clean_power: Array, power: Array) -> Array:
@@ -278,10 +280,12 @@ def losses(cleaned: Array, target: Target) -> Losses:
     left += whole * target.whole_weight[:, ::PAUSE_FRAME_HOPS]
     between = BREATH_WEIGHT + (1 - BREATH_WEIGHT) * (-trade).clip(0)
     kept = weight * (words + (1 - words) * between) * 2 ** (KEPT_OCTAVES * trade)
+    added_weight = target.added_weight[:, 0] * (1 + ADDED_SWING * trade[:, 0])
+    disturbed = disturbance(clean_spectra[2], mixed_spectra[2], added_weight)
     return Losses(
         # The root gives nearly clean streams their say.
         jnp.sqrt(error + 1e-3),
-        disturbance(clean_spectra[2], mixed_spectra[2]) * target.disturbance_weight[:, 0],
+        disturbed * target.disturbance_weight[:, 0],
         envelope(clean_spectra[2], mixed_spectra[2]),
         (lost * kept[:, ::KEPT_FRAME_HOPS]).mean(axis=1),
         (buried * kept[:, ::KEPT_FRAME_HOPS]).mean(axis=1),

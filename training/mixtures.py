@@ -76,6 +76,7 @@ def mixture(
     )
     # The room, or other people, must show over the noise at times, to be learned.
     is_quieter = (dereverberates or noise.bystanders is not None) and aug.chance(0.7)
+    is_quieter |= voice.has_tail and aug.chance(0.25)
     quieter = amplitude(-aug.uniform(0, 25) * is_quieter)
     rest = background(aug, noise.background) * quieter
     noisy, passed_weight = voice.in_room * presence + rest, 0.0

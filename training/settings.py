@@ -11,13 +11,13 @@ ITERATIONS = {1: 64, 2: 29, 3: 3, 4: 4}
 
 
 def drawn(aug: Augmenter, is_live: bool, dereverberates: bool) -> Settings:
-    trade = aug.pick({0: 50, 1: 25, aug.uniform(-1.3, 1): 25})
+    trade = aug.pick({0: 48, 1: 24, -1: 11, aug.uniform(-1, 1): 17})
     return Settings(
         is_live,
         dereverberates,
         robust_gain=aug.chance(0.88),
         lpc_order=aug.pick(LPC_ORDERS),
         iterations=aug.pick(ITERATIONS),
-        sensitivity_db=MOST_SENSITIVITY_DB * max(trade, -1),
+        sensitivity_db=MOST_SENSITIVITY_DB * trade,
         cmse_threshold_db=aug.log_uniform(0.5, 12) if aug.chance(0.25) else 2,
     )

@@ -16,6 +16,7 @@ class Voice(NamedTuple):
     in_room: np.ndarray
     dried: np.ndarray  # as Reverb should leave it
     words: np.ndarray  # by hop, from 0 between words to 1
+    has_tail: bool
     is_plain_talk: bool = False
 
 
@@ -189,4 +190,4 @@ def voice(aug: Augmenter, length: int, room_chance: float) -> Voice:
     direct_db = aug.random.triangular(-4, 4, 21) if aug.chance(room_chance) else None
     in_room, dried = placed(aug, track, song, tone_db, direct_db)
     level = max(aug.active_rms(in_room), 1e-3 * rms(track), 1e-3)
-    return Voice(in_room / level, dried / level, words, is_plain_talk=other is None)
+    return Voice(in_room / level, dried / level, words, direct_db is not None, other is None)
