@@ -16,7 +16,6 @@ from noises import noise
 from scipy import fft
 from settings import MOST_SENSITIVITY_DB
 from voices import Voice, voice
-from words import wanted
 
 # The gradient runs through a segment of 2 s, and the memory on to the next.
 SEGMENT_STRIDES = 256
@@ -37,18 +36,22 @@ REUSES, REUSE_GAP = 6, 4
 REDUCTIONS_DB, REVERBS_DB = (40, 18), (18, 12)
 # With more examples at the usual Reduction, a high one sounds worse.
 USUAL_SHARE, USUAL_REVERB_SHARE = 0.25, 0.65
-# Against that for a tail, the weight of the whole power of a hard case's noise. In all examples, it
-# would thin the voice.
-WHOLE_NOISE_WEIGHT = 0.3
+# The weight of the whole power that is left of a hard case's noise, and of a tail. In all examples
+# it would thin the voice. With less on a tail, its loud start is kept as a fading note is.
+WHOLE_NOISE_WEIGHT, WHOLE_TAIL_WEIGHT = 0.3, 2
 # A hard case is there for its first moment above all.
 OPENING_S, OPENING_WEIGHT = 0.25, 6
+# What keeping a breath counts for against a word, from the default Sensitivity up.
+BREATH_WEIGHT = 0.6
+# And a room's tail. With less it is taken for noise, and follows Reduction instead of De-reverb.
+TAIL_WEIGHT = 1.8
 # The weight of any noise under words at the highest Sensitivity, as in bystanders.py.
 PLAIN_PASSED_WEIGHT = 0.4
 # A room's tail is lost sight of among the other tasks, unless its disturbance counts for more.
-ROOM_WEIGHT = 1.5
+ROOM_WEIGHT = 2.0
 # The weight of added sound in the disturbance, against PESQ's: of noise, and of a room's tail.
 # More cuts holes in the voice at a high Reduction, and less leaves noise at the usual one.
-ADDED_WEIGHTS = 0.85, 1.4
+ADDED_WEIGHTS = 0.95, 1.4
 # Of the examples that Distill-MOS can judge, those that it does. Each takes five times as long.
 JUDGED_SHARE = 0.3
 JUDGED_SPEEDS = 0.87, 1.15
@@ -65,6 +68,7 @@ class Task(NamedTuple):
     dereverberates: bool = False
     is_hard: bool = False  # at either latency
     weight: float = 1
+    keeps_tail: bool = False
     is_usual: bool = False  # mixed at the usual Reduction or Reverb
     passed_weight: float = 0
     judged_speed: float = 0  # at which Distill-MOS hears it, if at all
@@ -102,6 +106,7 @@ class Target(NamedTuple):
     weight: np.ndarray  # how much lost voice and noise left in a pause count
     whole_weight: np.ndarray  # how much the whole power that is left counts
     words: np.ndarray  # from 0 between words to 1
+    between_weight: np.ndarray  # how much lost voice counts between words
     trade: np.ndarray  # Sensitivity, from -1 to 1
     robustness: np.ndarray  # 1 with the robust gain, and 0 without
     passed_weight: np.ndarray  # how much the noise that passes under words counts
@@ -166,7 +171,9 @@ def example(native: Native, task: Task, settings: Settings, recording: Recording
     weight, trade = each_hop(task.weight), settings.sensitivity_db / MOST_SENSITIVITY_DB
     opening = int(np.argmax(noisy != 0)) * HOPS_PER_S // rate_hz
     weight[opening:][: int(OPENING_S * HOPS_PER_S)] *= OPENING_WEIGHT if task.is_hard else 1
-    whole_share = 1 if task.dereverberates else WHOLE_NOISE_WEIGHT * task.is_hard
+    whole_share = WHOLE_TAIL_WEIGHT if task.dereverberates else WHOLE_NOISE_WEIGHT * task.is_hard
+    breath_weight = BREATH_WEIGHT + (1 - BREATH_WEIGHT) * max(-trade, 0)
+    tail_share = task.keeps_tail * (1 - max(trade, 0))
     target = Target(
         noisy=noisy_parts[put_out],
         clean=parts(clean_bands[put_out]),
@@ -177,6 +184,7 @@ def example(native: Native, task: Task, settings: Settings, recording: Recording
         weight=weight ** (1 - 0.6 * max(trade, 0)),
         whole_weight=each_hop(task.weight * whole_share),
         words=fitted(np.pad(words, (2, 0))[put_out.start :], 2 * strides),
+        between_weight=each_hop(breath_weight + (TAIL_WEIGHT - breath_weight) * tail_share),
         trade=each_hop(trade),
         robustness=each_hop(settings.robust_gain),
         passed_weight=each_hop(task.passed_weight),
@@ -239,13 +247,11 @@ class Stream:
         is_live = aug.chance(0.5) if task.is_hard else task.is_live
         drawn, words = settings.drawn(aug, is_live, task.dereverberates), voice.words
         trade = drawn.sensitivity_db / MOST_SENSITIVITY_DB
+        task = task._replace(keeps_tail=voice.has_tail and not task.dereverberates)
         if task.is_hard:
-            presence, quieter = aug.chance(0.92), aug.log_uniform(0.01, 0.5)
-            # A tail must show clear of the noise when it is kept too, or it would count as noise.
-            is_quieter = task.dereverberates or (voice.has_tail and aug.chance(0.6))
-            noisy = voice.in_room * presence + noise.background * (quieter if is_quieter else 1)
-            clean = voice.dried if task.dereverberates else voice.in_room
-            clean = wanted(aug, clean, words, trade) * presence
+            noisy, clean = hard_cases.mixture(
+                aug, voice, noise.background, task.dereverberates, trade
+            )
         else:
             noisy, clean, _ = mixed = mixture(aug, voice, noise, task.dereverberates, trade)
             task = with_emphasis(aug, task, voice, mixed, trade) if clean.any() else task

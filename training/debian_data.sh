@@ -33,4 +33,5 @@ python "$here/ensembles.py" packages/usr/share/sounds/sf3/FluidR3Mono_GM.sf3 ens
 # These are not speech, and those are too like a voice to count as noise.
 rm -r asterisk-*/{silence,*2tone*,beep*,tt-monkeys.*} sonic-pi/{ambi_choir,bass_voxy}*
 rm -r packages ./*.deb
+chmod a+rx "$unfinished"
 mv "$unfinished" "$folder"

@@ -10,7 +10,7 @@ import synthetic
 import voices
 from augmentation import Augmenter, add_at, amplitude, rms
 from voices import Voice
-from words import word_gain
+from words import wanted, word_gain
 
 
 def from_mid_word(aug: Augmenter, seconds: float) -> np.ndarray:
@@ -103,3 +103,14 @@ def noise(aug: Augmenter, length: int) -> np.ndarray:
         start = aug.whole(0, length // 2) * aug.chance(0.75)
         floor[start:] += buzz[start:] * (amplitude(aug.uniform(-24, -3)) / rms(buzz))
     return floor
+
+
+def mixture(
+    aug: Augmenter, voice: Voice, noise: np.ndarray, dereverberates: bool, trade: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The noisy sound, and what should be left of it."""
+    presence, quieter = aug.chance(0.92), aug.log_uniform(0.01, 0.5)
+    # A tail must show clear of the noise when it is kept too, or it would count as noise.
+    is_quieter = dereverberates or (voice.has_tail and aug.chance(0.6))
+    clean = wanted(aug, voice.dried if dereverberates else voice.in_room, voice.words, trade)
+    return voice.in_room * presence + noise * (quieter if is_quieter else 1), clean * presence

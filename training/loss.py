@@ -29,9 +29,6 @@ LOST_VOICE_WEIGHT = 1.3
 SPECTRAL_OCTAVES, KEPT_OCTAVES, LEFT_OCTAVES, LEAK_OCTAVES = -1.0, -1.8, 0.7, 4.3
 # The share by which the weight of added sound in the disturbance changes, to either end.
 ADDED_SWING = 0.75
-# What keeping a breath or a room's tail counts for, against a word, from the default Sensitivity
-# up. With less, a tail is taken for noise, and so follows Reduction instead of De-reverb.
-BREATH_WEIGHT = 0.6
 # Narrow where most bursts lie, below 4 kHz.
 LEAK_EDGES = [0, 2, 4, 8, 12, 18, 26, 40, BANDS]
 TO_LEAK_ZONES = np.eye(len(LEAK_EDGES) - 1, dtype=np.float32).repeat(np.diff(LEAK_EDGES), axis=0)
@@ -278,8 +275,7 @@ def losses(cleaned: Array, target: Target) -> Losses:
     # A raised weight goes to the voice first.
     left *= weight[:, ::PAUSE_FRAME_HOPS] ** 0.7
     left += whole * target.whole_weight[:, ::PAUSE_FRAME_HOPS]
-    between = BREATH_WEIGHT + (1 - BREATH_WEIGHT) * (-trade).clip(0)
-    kept = weight * (words + (1 - words) * between) * 2 ** (KEPT_OCTAVES * trade)
+    kept = weight * (words + (1 - words) * target.between_weight) * 2 ** (KEPT_OCTAVES * trade)
     added_weight = target.added_weight[:, 0] * (1 + ADDED_SWING * trade[:, 0])
     disturbed = disturbance(clean_spectra[2], mixed_spectra[2], added_weight)
     return Losses(
