@@ -38,13 +38,13 @@ REDUCTIONS_DB, REVERBS_DB = (40, 18), (18, 12)
 USUAL_SHARE, USUAL_REVERB_SHARE = 0.25, 0.65
 # The weight of the whole power that is left of a hard case's noise, and of a tail. In all examples
 # it would thin the voice. With less on a tail, its loud start is kept as a fading note is.
-WHOLE_NOISE_WEIGHT, WHOLE_TAIL_WEIGHT = 0.3, 2
+WHOLE_NOISE_WEIGHT, WHOLE_TAIL_WEIGHT = 0.55, 2
 # A hard case is there for its first moment above all.
 OPENING_S, OPENING_WEIGHT = 0.25, 6
 # What keeping a breath counts for against a word, from the default Sensitivity up.
 BREATH_WEIGHT = 0.6
 # And a room's tail. With less it is taken for noise, and follows Reduction instead of De-reverb.
-TAIL_WEIGHT = 1.8
+TAIL_WEIGHT = 1.2
 # The weight of any noise under words at the highest Sensitivity, as in bystanders.py.
 PLAIN_PASSED_WEIGHT = 0.4
 # A room's tail is lost sight of among the other tasks, unless its disturbance counts for more.
@@ -82,7 +82,7 @@ TASKS = [
     Task(NARROW_HZ, 3, dereverberates=True),
     Task(NARROW_HZ, 5),
     Task(WIDE_HZ, 5),
-    Task(WIDE_HZ, 5, is_hard=True, weight=3.5),
+    Task(WIDE_HZ, 5, is_hard=True, weight=5),
     Task(NARROW_HZ, 6),
     Task(NARROW_HZ, 4, is_live=True),
     Task(WIDE_HZ, 2, is_live=True),

@@ -49,6 +49,13 @@ def bass_note(aug: Augmenter) -> np.ndarray:
     return synthetic.note(aug, length, pitch_hz, is_buzzy=True)
 
 
+def bright_note(aug: Augmenter) -> np.ndarray:
+    """Its start is like a phone's buzz, or a bowed string."""
+    pitch_hz = aug.log_uniform(185, 245) if aug.chance(0.5) else aug.log_uniform(130, 400)
+    length = aug.samples(aug.log_uniform(0.5, 1.5))
+    return synthetic.note(aug, length, pitch_hz, is_buzzy=True)
+
+
 def break_into_song(aug: Augmenter) -> np.ndarray:
     """With no pause before it, a high note is easily taken for another's cry."""
     length = aug.samples(aug.uniform(0.3, 0.9))
@@ -67,7 +74,8 @@ def voice(aug: Augmenter, length: int, room_chance: float) -> Voice:
     is_short = length < aug.samples(3)
     kinds = {words: 9 if is_short else 5, consonant: 3, note: 4 if is_short else 2.5}
     kinds |= {synthetic.hummed: 3, call: 1 if is_short else 4, phrase: 1 if is_short else 3}
-    kinds |= {creaky_ending: 2, bass_note: 2, break_into_song: 1 if is_short else 4}
+    kinds |= {creaky_ending: 2, bass_note: 2, bright_note: 1.5 if is_short else 5}
+    kinds |= {break_into_song: 1 if is_short else 4}
     at = 0 if aug.chance(0.8 if is_short else 0.3) else aug.samples(aug.log_uniform(0.3, 5))
     track, song = np.zeros((2, length), np.float32)
     while at < length:
@@ -87,11 +95,11 @@ def voice(aug: Augmenter, length: int, room_chance: float) -> Voice:
 
 def noise(aug: Augmenter, length: int) -> np.ndarray:
     """At its level in the mixture."""
-    floor = aug.white(length) if aug.chance(0.45) else noises.hiss(aug, length)
+    floor = aug.white(length) if aug.chance(0.3) else noises.hiss(aug, length)
     floor *= amplitude(-aug.random.triangular(5, 18, 42)) / rms(floor)
     if length < aug.samples(3):
         return floor
-    if aug.chance(0.5):
+    if aug.chance(0.65):
         floor[: aug.whole(0, length * 2 // 3)] *= amplitude(-aug.uniform(5, 16))
     if aug.chance(0.4):
         clicks = aug.pick({noises.typing: 2, noises.knocks: 1, noises.ticks: 3})(aug, length)

@@ -29,7 +29,7 @@ USUAL_PEAK = 6
 # A straight line between samples this close is good to 30 dB at the top of the range.
 OVERSAMPLING = 8
 # Against the other measures, and how many times that doubles up to the highest Sensitivity.
-WEIGHT, OCTAVES = 0.7, 1.5
+WEIGHT, OCTAVES = 0.9, 1.6
 
 Weights = Mapping[str, Array]
 
